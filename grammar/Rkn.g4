@@ -1,0 +1,135 @@
+// The Reknit language. docs/language.md gives the meaning.
+//
+// An expression is a flat list of operands and operators here, and gets its precedence when the
+// AST is built. That keeps long chains from nesting, and lets a temporal prefix reach as far to
+// the right as it can.
+grammar Rkn;
+
+file : declaration* EOF ;
+loneExpression : initializer EOF ;
+
+declaration
+  : importDecl | semanticsDecl | constDecl | enumDecl | defDecl | functionDecl | netDecl
+  | forDecl | ifDecl | configurationDecl | propertyDecl
+  | absent='absent'? (placeDecl | varDecl | transitionDecl | signalDecl | portDecl | instanceDecl
+                      | ruleDecl)
+  | edit ';'
+  ;
+block : '{' declaration* '}' ;
+
+importDecl : 'import' (STRING | name ('.' name)*) ';' ;
+semanticsDecl : 'semantics' '{' setting* '}' ;
+setting : name ':' (name | 'any') ';' ;
+constDecl : 'const' declarator (',' declarator)* ';' ;
+varDecl : 'var' declarator (',' declarator)* ';' ;
+declarator : name dimensions* (':' type)? ('=' initializer)? ;
+initializer : expression | '[' (initializer (',' initializer)*)? ']' ;
+enumDecl : 'enum' name '{' name (',' name)* ','? '}' ';'? ;
+defDecl : 'def' name '=' expression ';' ;
+functionDecl : 'fn' name parameters (':' type)? body ;
+parameters : '(' (declarator (',' declarator)*)? ')' ;
+type : builtin=('int' | 'bool' | 'real' | 'place') | expression ('..' expression)? ;
+dimensions : '[' dimension (',' dimension)* ']' ;
+dimension : binder | expression ('..' expression)? ;
+binder : name 'in' expression ('..' expression)? ;
+forDecl : 'for' binder block ;
+ifDecl : 'if' expression block ('else' (ifDecl | block))? ;
+
+// Nets
+
+netDecl : 'net' name parameters? block ;
+instanceDecl : 'instance' name dimensions* '=' name arguments? ';' ;
+portDecl : direction=('in' | 'out') kind=('event' | 'condition') port (',' port)* ';' ;
+port : name dimensions* ;
+placeDecl : 'place' placeItem (',' placeItem)* ';' ;
+placeItem : name dimensions* (capacity ('=' initializer)? | '=' initializer capacity?)? ;
+capacity : 'capacity' expression ;
+transitionDecl
+  : 'transition' name dimensions* ':' side '->' side trigger? guard? (action | ';')
+  ;
+side : 'none' | arc ('+' arc)* ;
+arc : postfix ('*' postfix)* ('@' window)? ;
+window : '[' expression ',' expression ']' ;
+trigger : 'on' (quorum=('any' | 'all') arguments? | postfix) ;
+guard : 'when' expression ;
+action : 'do' (body ';'? | assignment (',' assignment)* ';') ;
+signalDecl : signal ';' ;
+signal : kind=('event' | 'condition' | 'inhibit') postfix '->' postfix (',' postfix)* ;
+
+// Reconfiguration
+
+configurationDecl : initial='initial'? 'configuration' name ('extends' name)? (block | ';') ;
+ruleDecl
+  : optional='optional'? 'rule' name dimensions* (':' sources)? ('->' target=name)? guard?
+    (body | ';')
+  ;
+sources : 'any' | name ('|' name)* ;
+edit
+  : verb=('add' | 'remove') ('arc' arc '->' arc | signal | postfix (',' postfix)*)
+  | verb='retime' postfix '->' postfix '@' window
+  ;
+
+// Statements
+
+body : '{' statement* '}' ;
+statement
+  : 'let' declarator ';'
+  | ifStatement
+  | 'for' binder body
+  | loop='while' expression body
+  | result='return' expression? ';'
+  | edit ';'
+  | assignment ';'
+  ;
+ifStatement : 'if' expression body ('else' (ifStatement | body))? ;
+assignment : postfix (op=('=' | '+=' | '-=' | '*=') expression)? ;
+
+// Expressions and properties
+
+propertyDecl : 'property' name dimensions* ':' expression expectation? ';' ;
+expectation : 'expect' expression ('within' expression)? ;
+
+expression : operand (infix operand)* ;
+infix
+  : op=('*' | '/' | 'div' | '%' | '+' | '-' | '<<' | '>>' | '<' | '<=' | '>' | '>=' | '==' | '!='
+        | '&' | '^' | '|' | '&&' | '||' | '=>')
+  | op='leadsto' window?
+  | op='?' expression ':'
+  ;
+operand : prefix* postfix ;
+prefix
+  : op=('!' | '-' | '+' | '~')
+  | op=('AX' | 'EX') ('{' expression '}')?
+  | op=('AF' | 'AG' | 'EF' | 'EG') window?
+  | op=('forall' | 'exists' | 'sum') '(' binder (',' binder)* ')'
+  ;
+postfix : primary suffix* ;
+suffix
+  : '.' name
+  | arguments
+  | '[' expression (until='U' window? expression | (',' expression)*) ']'
+  ;
+arguments : '(' (expression (',' expression)*)? ')' ;
+primary : literal=(NUMBER | 'true' | 'false' | 'inf') | name | '(' expression ')' ;
+
+// A keyword is one only where it stands. The words that are missing here are the reserved ones.
+name
+  : NAME | QUOTED_NAME
+  | 'absent' | 'add' | 'arc' | 'capacity' | 'condition' | 'configuration' | 'const' | 'def' | 'div'
+  | 'do' | 'else' | 'enum' | 'event' | 'expect' | 'extends' | 'fn' | 'for' | 'if' | 'import' | 'in'
+  | 'inhibit' | 'initial' | 'instance' | 'leadsto' | 'let' | 'net' | 'on' | 'optional' | 'out'
+  | 'property' | 'remove' | 'retime' | 'return' | 'rule' | 'semantics' | 'transition' | 'var'
+  | 'when' | 'while' | 'within'
+  | 'U'
+  ;
+
+NUMBER : [0-9]+ ('.' [0-9]+)? ([eE] [+-]? [0-9]+)? ;
+NAME : [\p{L}_] [\p{L}\p{M}\p{Nd}_]* ;
+QUOTED_NAME : '`' ~[`\n]+ '`' ;
+STRING : '"' ~["\n]* '"' ;
+DOC_COMMENT : '///' ~[\n]* -> channel(HIDDEN) ;
+LINE_COMMENT : '//' ~[\n]* -> channel(HIDDEN) ;
+BLOCK_COMMENT : '/*' .*? '*/' -> channel(HIDDEN) ;
+OPEN_COMMENT : '/*' (~'*' | '*'+ ~[*/])* '*'* EOF ;
+SPACE : [ \t\n\f]+ -> skip ;
+STRAY : . ;

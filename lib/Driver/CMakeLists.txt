@@ -1,0 +1,5 @@
+reknit_library(Driver
+  PUBLIC ReknitSema ReknitExplicit ReknitLogic ReknitImportPnml
+  PRIVATE CLI11::CLI11)
+set_source_files_properties(CommandLine.cpp PROPERTIES
+  COMPILE_DEFINITIONS REKNIT_VERSION="${PROJECT_VERSION}")

@@ -1,0 +1,164 @@
+// Reads the command line.
+
+#include "Driver/Options.h"
+
+#include "Support/Files.h"
+#include "Support/Text.h"
+
+#include <CLI/CLI.hpp>
+
+#include <unistd.h>
+
+namespace reknit {
+namespace {
+
+[[noreturn]] void refuse(const std::string &message) { throw Fault(Code::BadOption, {}, message); }
+
+/// A positive number, which one of the `units` may follow.
+Rational quantity(const char *option, const std::string &text,
+                  const std::map<std::string, Rational> &units, const char *examples) {
+  size_t digits = text.find_last_of("0123456789") + 1;
+  std::optional<Rational> number = parseDecimal(text.substr(0, digits));
+  auto unit = units.find(llvm::StringRef(text).substr(digits).trim().lower());
+  if (!number || *number <= 0 || unit == units.end() || *number * unit->second > INT64_MAX)
+    refuse(fmt::format("{} takes a positive amount such as {}, not `{}`", option, examples, text));
+  return *number * unit->second;
+}
+
+uint64_t count(const char *option, const std::string &text) {
+  static const std::map<std::string, Rational> units = {{"", 1}, {"k", 1000}, {"m", 1'000'000}};
+  return ceilingOf(quantity(option, text, units, "4, 5000 or 1e6")).get_num().get_ui();
+}
+
+uint64_t bytes(const std::string &text) {
+  std::map<std::string, Rational> units = {{"", 1}, {"b", 1}};
+  int64_t size = 1;
+  for (std::string prefix : {"k", "m", "g", "t"})
+    units[prefix] = units[prefix + "b"] = units[prefix + "ib"] = size *= 1024;
+  Rational amount = quantity("--max-memory", text, units, "512M or 4G");
+  if (amount < 1 << 20)
+    refuse(fmt::format("--max-memory {} is less than 1 MiB; give a unit, as in 512M or 4G", text));
+  return ceilingOf(amount).get_num().get_ui();
+}
+
+void addInput(CLI::App &command, Options &options) {
+  command.add_option("FILE", options.input.path, "The model; its format is told from its content")
+      ->required();
+  auto define = [&](const std::vector<std::string> &texts) {
+    for (const std::string &text : texts) {
+      auto [name, value] = llvm::StringRef(text).split('=');
+      if (name.empty() || value.empty())
+        refuse(fmt::format("-D takes NAME=VALUE, not `{}`", text));
+      options.input.definitions.push_back({decode(name.trim()), decode(value)});
+    }
+  };
+  command.add_option_function<std::vector<std::string>>("-D", define, "Give a constant a value")
+      ->type_name("NAME=VALUE")
+      ->allow_extra_args(false);
+}
+
+void addProperties(CLI::App &command, Options &options) {
+  auto repeatable = [&](const char *name, std::vector<std::string> &values, const char *type,
+                        const char *help) {
+    command.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
+  };
+  repeatable("-p,--property", options.input.formulas, "FORMULA",
+             "Take this formula in place of the file's properties");
+  repeatable("--properties", options.input.propertyFiles, "FILE",
+             "Take this file's properties in place of the model's");
+  repeatable("--only", options.only, "NAME", "Take only the property of this name");
+}
+
+void addCommon(CLI::App &command, Options &options) {
+  auto add = [&](const char *name, const char *type, const char *help,
+                 std::function<void(const std::string &)> take) {
+    command.add_option_function<std::string>(name, std::move(take), help)
+        ->type_name(type)
+        ->take_last();
+  };
+  add("--engine", "auto|explicit", "The engine to use", [](const std::string &name) {
+    if (name != "auto" && name != "explicit")
+      refuse(fmt::format("there is no engine `{}` in this version; there are `auto` and `explicit`",
+                         name));
+  });
+  add("--threads", "N", "The number of threads (default: all cores)", [&](const std::string &text) {
+    constexpr uint64_t most = 1024;
+    options.threads = std::min(count("--threads", text), most);
+  });
+  add("--max-states", "N", "Give up beyond this many states",
+      [&](const std::string &text) { options.maxStates = count("--max-states", text); });
+  add("--max-memory", "SIZE", "Give up beyond this much memory, as in 4G (default: 80% of all)",
+      [&](const std::string &text) { options.maxBytes = bytes(text); });
+  add("--timeout", "SECONDS", "Give up after this long, as in 30 or 5m",
+      [&](const std::string &text) {
+        std::map<std::string, Rational> units = {{"", 1},   {"ms", {1, 1000}}, {"s", 1},
+                                                 {"m", 60}, {"min", 60},       {"h", 3600}};
+        options.maxSeconds = nearestDouble(quantity("--timeout", text, units, "30, 0.5 or 5m"));
+      });
+  command.add_option("--seed", "The seed of random choices; an exhaustive search makes none")
+      ->type_name("N")
+      ->check(CLI::NonNegativeNumber.description(""));
+  command.add_flag("--json", options.json, "Print one JSON object");
+  command.add_flag("-q,--quiet", options.quiet, "Leave out traces, warnings and progress");
+}
+
+std::string suggestion(const CLI::App &app, llvm::ArrayRef<const char *> arguments) {
+  const CLI::App *command = app.get_subcommands().empty() ? nullptr : app.get_subcommands()[0];
+  for (llvm::StringRef argument : arguments) {
+    Suggester suggester(argument.split('=').first);
+    if (!command)
+      for (const CLI::App *known : app.get_subcommands({}))
+        suggester.consider(known->get_name());
+    else if (argument.size() > 2 && argument.take_front(2) == "--")
+      for (const CLI::Option *known : command->get_options())
+        suggester.consider(known->get_name());
+    if (!suggester.best().empty() && suggester.best() != argument.split('=').first)
+      return fmt::format("did you mean `{}`?", suggester.best());
+  }
+  return fmt::format("see `reknit {}--help`", command ? command->get_name() + " " : "");
+}
+
+} // namespace
+
+std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
+  Options options;
+  CLI::App app("A language and model checker for systems that reconfigure themselves.", "reknit");
+  app.set_version_flag("--version", "reknit " REKNIT_VERSION);
+  app.require_subcommand(0, 1);
+  auto addVerb = [&](Verb verb, const char *name, const char *help) -> CLI::App & {
+    CLI::App &command = *app.add_subcommand(name, help);
+    command.callback([&options, verb] { options.verb = verb; });
+    addInput(command, options);
+    return command;
+  };
+
+  CLI::App &check = addVerb(Verb::Check, "check", "Check a model's properties");
+  addProperties(check, options);
+  addCommon(check, options);
+  CLI::App &explore =
+      addVerb(Verb::Explore, "explore", "Count states, edges, deadlocks and configurations");
+  explore.add_option("--graph", options.graphPath, "Write the state graph for Graphviz")
+      ->type_name("OUT.dot");
+  addCommon(explore, options);
+  CLI::App &dump = addVerb(Verb::Dump, "dump", "Print one of the compiler's stages");
+  options.stage = "model";
+  dump.add_option("--stage", options.stage, "The stage (default: model)")
+      ->check(CLI::IsMember({"ast", "model", "machine"}));
+  addProperties(dump, options);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success &request) {
+    std::ostringstream text;
+    app.exit(request, text);
+    writeAll(STDOUT_FILENO, text.str(), "the standard output");
+    return std::nullopt;
+  } catch (const CLI::ParseError &error) {
+    refuse(fmt::format("{}; {}", error.what(), suggestion(app, {argv + 1, argv + argc})));
+  }
+  if (app.get_subcommands().empty())
+    refuse("give a command, as in `reknit check FILE`; see `reknit --help`");
+  return options;
+}
+
+} // namespace reknit

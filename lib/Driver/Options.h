@@ -1,0 +1,29 @@
+// One call of the program.
+#pragma once
+
+#include "Driver/Load.h"
+
+namespace reknit {
+
+enum class Verb : uint8_t { Check, Explore, Dump };
+
+struct Options {
+  Verb verb = Verb::Check;
+  Input input;
+  /// The names of the properties to check; all of them if empty.
+  std::vector<std::string> only;
+  std::string graphPath;
+  std::string stage;
+
+  std::optional<unsigned> threads;
+  std::optional<uint64_t> maxStates;
+  std::optional<uint64_t> maxBytes;
+  std::optional<double> maxSeconds;
+  bool json = false;
+  bool quiet = false;
+};
+
+/// Gives nothing after it has printed the help or the version. Throws a Fault for a wrong call.
+std::optional<Options> parseCommandLine(int argc, const char *const *argv);
+
+} // namespace reknit

@@ -1,0 +1,27 @@
+// Shows a report: as text for people, as JSON for programs, and a state graph as DOT.
+#pragma once
+
+#include "Driver/Report.h"
+#include "Support/Files.h"
+
+namespace reknit {
+
+struct TextStyle {
+  bool colour = false;
+  bool showsTraces = true;
+};
+
+/// The table of a trace, with the waits between its steps left to the time column.
+std::string renderTrace(const Trace &trace, const Machine &machine);
+std::string renderResults(const Report &report, const Machine &machine, TextStyle style);
+std::string renderStatistics(const Statistics &statistics);
+
+/// `machine` is null if the model did not compile.
+std::string renderJson(const Report &report, const Machine *machine, const Sources &sources);
+
+void writeDot(const Exploration &graph, const Machine &machine, OutputFile &file);
+
+/// `{feed, main.start}` or `rule swap`.
+std::string describeLabel(const Label &label, const Machine &machine);
+
+} // namespace reknit

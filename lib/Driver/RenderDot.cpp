@@ -1,0 +1,66 @@
+// A state graph in Graphviz's DOT language.
+
+#include "Driver/Render.h"
+
+#include "Support/Text.h"
+
+namespace reknit {
+namespace {
+
+std::string escaped(std::string_view text) {
+  std::string result;
+  for (char byte : text)
+    result += byte == '"'    ? "\\\""
+              : byte == '\\' ? "\\\\"
+              : byte == '&'  ? "&amp;"
+                             : std::string(1, byte);
+  return result;
+}
+
+/// Leaves out empty places, idle timers, and structure that is as it was at the start.
+std::string describeState(llvm::ArrayRef<int64_t> values, const Machine &machine) {
+  std::vector<std::string> lines;
+  for (SlotId id : machine.slots.ids()) {
+    const Slot &slot = machine.slots[id];
+    int64_t value = values[id.index];
+    if (slot.kind == SlotKind::Configuration)
+      lines.push_back(machine.show(id, value));
+    else if (slot.kind == SlotKind::Timer && value != 0)
+      lines.push_back(fmt::format("{} @ {}", slot.name, value));
+    else if (slot.kind == SlotKind::Tokens && value != 0)
+      lines.push_back(value == 1 ? slot.name : fmt::format("{} = {}", slot.name, value));
+    else if (slot.kind == SlotKind::Structure && value != slot.initial && slot.type == Type::Bool)
+      lines.push_back((value ? "added " : "removed ") + slot.name);
+    else if (slot.kind == SlotKind::Variable ||
+             (slot.kind == SlotKind::Structure && value != slot.initial))
+      lines.push_back(slot.name + " = " + machine.show(id, value));
+  }
+  for (std::string &line : lines)
+    line = escaped(line);
+  return joined(lines, "\\n");
+}
+
+} // namespace
+
+void writeDot(const Exploration &graph, const Machine &machine, OutputFile &file) {
+  file.write(
+      "// Reknit state graph, format 1\ndigraph states {\n  node [shape=box, style=rounded];\n");
+  for (StateIndex state = 0; state < graph.size(); ++state) {
+    bool isDeadlock = graph.edgeRange(state).first == graph.edgeRange(state).second;
+    file.write(fmt::format("  s{} [label=\"{}\"{}{}];\n", state,
+                           describeState(graph.valuesOf(state), machine),
+                           state == 0 ? ", penwidth=2" : "", isDeadlock ? ", color=red" : ""));
+    for (EdgeIndex edge : graph.edges(state)) {
+      const Label &label = graph.labels()[graph.labelIndex(edge)];
+      std::string text = describeLabel(label, machine);
+      if (label.delay > 0)
+        text += fmt::format(
+            label.commands.empty() ? fmt::runtime(" {}") : fmt::runtime(" after {}"), label.delay);
+      file.write(
+          fmt::format("  s{} -> s{} [label=\"{}\"];\n", state, graph.target(edge), escaped(text)));
+    }
+  }
+  file.write("}\n");
+}
+
+} // namespace reknit

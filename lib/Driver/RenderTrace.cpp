@@ -1,0 +1,110 @@
+// A trace as a table of times, events and changes, in the user's names.
+
+#include "Driver/Render.h"
+
+#include "Support/Text.h"
+
+namespace reknit {
+namespace {
+
+struct Row {
+  std::string time;
+  std::string event;
+  std::string changes;
+};
+
+/// Something that only comes and goes is named alone, and with `!` when it goes.
+std::string describeChange(const Trace::Change &change, const Machine &machine) {
+  const Slot &slot = machine.slots[change.slot];
+  std::string values =
+      machine.show(change.slot, change.before) + "→" + machine.show(change.slot, change.after);
+  if (slot.kind == SlotKind::Configuration)
+    return values;
+  if (slot.kind == SlotKind::Structure && slot.type == Type::Bool)
+    return (change.after ? "add " : "remove ") + slot.name;
+  if (slot.type == Type::Bool ||
+      (slot.kind == SlotKind::Tokens && std::max(change.before, change.after) == 1))
+    return (change.after ? "" : "!") + slot.name;
+  return slot.name + " " + values;
+}
+
+std::string describeGoal(ExprId goal, bool holds, const Machine &machine) {
+  const Ir &ir = machine.ir;
+  const Expr &expr = ir[goal];
+  if (expr.op == Op::Not)
+    return describeGoal(expr.operands[0], !holds, machine);
+  if ((expr.op == Op::Greater || expr.op == Op::LessEqual) && ir.is(expr.operands[1], 0) &&
+      ir[expr.operands[0]].op == Op::Slot &&
+      machine.slots[SlotId(ir[expr.operands[0]].value)].kind == SlotKind::Tokens)
+    return describeGoal(expr.operands[0], holds == (expr.op == Op::Greater), machine);
+  std::string text = abbreviated(machine.show(goal), 60);
+  return holds ? text : expr.operands.empty() ? "not " + text : "not (" + text + ")";
+}
+
+std::string describeEnding(const Ending &ending, bool isEmpty, const Machine &machine) {
+  switch (ending.kind) {
+  case Ending::Kind::Loop:
+    return "and so on from ↻, for ever";
+  case Ending::Kind::Stuck:
+    return "the run ends here";
+  case Ending::Kind::Deadline:
+    return "still " + describeGoal(ending.goal, false, machine);
+  case Ending::Kind::Cut:
+    return "the rest is too long to give";
+  case Ending::Kind::Open:
+    break;
+  }
+  return ending.wait > 0 ? "wait" : isEmpty ? "the initial state" : "";
+}
+
+} // namespace
+
+std::string describeLabel(const Label &label, const Machine &machine) {
+  if (label.commands.empty())
+    return "wait";
+  std::vector<std::string> names;
+  for (CommandId command : label.commands)
+    names.push_back(machine.commands[command].name);
+  if (machine.commands[label.commands[0]].role >= Role::Preempting)
+    return "rule " + names[0];
+  return names.size() == 1 ? names[0] : "{" + joined(names, ", ") + "}";
+}
+
+std::string renderTrace(const Trace &trace, const Machine &machine) {
+  std::vector<Row> rows = {{"time", "event", "changes"}};
+  int64_t time = 0;
+  for (size_t i = 0; i < trace.steps.size(); ++i) {
+    const Trace::Step &step = trace.steps[i];
+    if (trace.ending.kind == Ending::Kind::Loop && trace.ending.loopStart == i)
+      rows.push_back({std::to_string(time), "↻ loop starts", ""});
+    time += step.label.delay;
+    bool isLast = i + 1 == trace.steps.size();
+    if (step.label.commands.empty() && !(isLast && trace.ending.kind != Ending::Kind::Deadline))
+      continue;
+    std::vector<std::string> changes;
+    for (const Trace::Change &change : step.changes)
+      if (machine.slots[change.slot].kind != SlotKind::Timer)
+        changes.push_back(describeChange(change, machine));
+    rows.push_back(
+        {std::to_string(time), describeLabel(step.label, machine), joined(changes, ", ")});
+  }
+  if (std::string ending = describeEnding(trace.ending, trace.steps.empty(), machine);
+      !ending.empty())
+    rows.push_back({std::to_string(time + trace.ending.wait), ending, ""});
+
+  constexpr size_t widestEvent = 48;
+  size_t eventWidth = 0;
+  for (const Row &row : rows)
+    if (size_t width = characterCount(row.event); !row.changes.empty() && width <= widestEvent)
+      eventWidth = std::max(eventWidth, width);
+  size_t timeWidth = std::max<size_t>(4, rows.back().time.size());
+  std::string text;
+  for (const Row &row : rows) {
+    text += machine.isTimed ? fmt::format("      {:>{}}  ", row.time, timeWidth) : "      ";
+    text += (row.changes.empty() ? row.event : padded(row.event, eventWidth) + "  " + row.changes) +
+            "\n";
+  }
+  return text;
+}
+
+} // namespace reknit

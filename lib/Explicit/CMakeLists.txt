@@ -1,0 +1,1 @@
+reknit_library(Explicit PUBLIC ReknitMachine)

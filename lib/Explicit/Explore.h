@@ -1,0 +1,75 @@
+// The explicit engine: breadth-first search of all reachable states, on all cores.
+#pragma once
+
+#include "Machine/StateGraph.h"
+#include "Support/Budget.h"
+
+#include <memory>
+
+namespace reknit {
+
+/// A question that is answered as the states go by, without their edges.
+struct Goal {
+  enum class Kind : uint8_t {
+    Initial, ///< the value in the initial state
+    Reach,   ///< whether it holds in some state
+    Count,   ///< in how many it holds
+    Bound,   ///< its greatest value
+  };
+
+  Kind kind;
+  ExprId expr;
+};
+
+struct Answer {
+  /// Otherwise the value is the greatest or the count so far.
+  bool isFinal = false;
+  std::optional<Rational> value;
+  /// One of the nearest states that show a `Reach` or a `Bound`.
+  std::optional<StateIndex> witness;
+};
+
+struct ExploreOptions {
+  std::vector<Goal> goals;
+  /// Whether to go on after every goal has its answer.
+  bool visitsAll = true;
+  /// Whether to keep what traces need, and look out for warnings.
+  bool isChecking = false;
+  bool keepsEdges = false;
+  bool keepsLabels = false;
+};
+
+/// A warning or a model error, with the run that leads to it.
+struct Incident {
+  Diagnostic diagnostic;
+  std::optional<Trace> trace;
+};
+
+class Exploration : public StateGraph {
+public:
+  /// A shortest run to a state. It needs `isChecking`.
+  virtual Trace traceTo(StateIndex state) const = 0;
+  virtual std::vector<int64_t> valuesOf(StateIndex state) const = 0;
+
+  /// Whether every reachable state was expanded. The edges can be read only then.
+  bool isComplete = false;
+  /// Why the search gave up, if it did.
+  std::string limit;
+  bool ranOutOfMemory = false;
+  std::optional<Incident> error;
+  std::vector<Incident> warnings;
+  /// One for each goal.
+  std::vector<Answer> answers;
+
+  uint64_t statesFound = 0;
+  uint64_t edgesFound = 0;
+  uint64_t deadlocks = 0;
+  uint64_t configurations = 0;
+};
+
+/// Answers and counts do not depend on the number of threads. `machine` and `budget` must outlive
+/// the result.
+std::unique_ptr<Exploration> explore(const Machine &machine, const ExploreOptions &options,
+                                     const Budget &budget);
+
+} // namespace reknit

@@ -1,0 +1,354 @@
+// The breadth-first search. Threads share one level at a time, and everything that could change a
+// verdict is decided between levels, so that their number does not matter.
+
+#include "Explicit/Goals.h"
+#include "Explicit/StateSpace.h"
+#include "Support/Parallel.h"
+#include "Support/Text.h"
+
+namespace reknit {
+namespace {
+
+struct TooManyStates {};
+
+struct alignas(64) Worker {
+  explicit Worker(const Goals &goals) : tally(goals) {}
+
+  std::unique_ptr<Expander> expander;
+  StateStore::Insertion insertion;
+  Goals::Tally tally;
+  /// The states that it has taken and not yet expanded.
+  StateIndex next = 0;
+  StateIndex end = 0;
+  uint64_t edges = 0;
+  uint64_t deadlocks = 0;
+  uint32_t batches = 0;
+
+  /// Why it had to pause.
+  size_t roomWanted = 0;
+  std::optional<FieldOverflow> overflow;
+};
+
+class Search {
+public:
+  Search(StateSpace &space, const ExploreOptions &options)
+      : space(space), options(options), machine(space.machine), budget(space.budget),
+        store(space.store), goals(machine, options.goals, space.answers) {}
+
+  void run() {
+    try {
+      start();
+      while (levelBegin != store.size() && (options.visitsAll || goals.anyOpen())) {
+        expandLevel();
+        collectLevel();
+      }
+      space.isComplete = levelBegin == store.size();
+    } catch (const StateFault &fault) {
+      space.error = {fault.diagnostic(),
+                     options.isChecking ? std::optional(space.traceTo(fault.state)) : std::nullopt};
+    } catch (const TooManyStates &) {
+      giveUp(fmt::format("the limit of {} was reached", counted(budget.maxStates, "state")));
+    } catch (const MemoryLimitReached &limit) {
+      space.ranOutOfMemory = true;
+      giveUp(limit.what());
+    } catch (const LimitReached &limit) {
+      giveUp(limit.what());
+    }
+    finish();
+  }
+
+private:
+  void start() {
+    workers.emplace_back(goals);
+    makeRoom(1);
+    store.insert(space.plan->layout.pack(machine.initialState()).data(), 1, false,
+                 workers[0].insertion);
+  }
+
+  void giveUp(const std::string &reason) { space.limit = reason + space.describeGrowth(); }
+
+  void expandLevel() {
+    levelEnd = store.size();
+    cursor.store(levelBegin, std::memory_order_relaxed);
+    active = levelEnd - levelBegin >= 4 * budget.grain ? budget.threads : 1;
+    while (workers.size() < active)
+      workers.emplace_back(goals);
+    for (;; resume()) {
+      mustPause.store(false, std::memory_order_relaxed);
+      promised.store(store.size(), std::memory_order_relaxed);
+      onThreads(active, [&](unsigned thread) {
+        try {
+          work(workers[thread]);
+        } catch (...) {
+          mustPause = true;
+          throw;
+        }
+      });
+      if (!mustPause.load(std::memory_order_relaxed))
+        return;
+    }
+  }
+
+  void work(Worker &worker) {
+    if (!worker.expander)
+      worker.expander = std::make_unique<Expander>(*space.plan, space.labelNumbers.get(), budget);
+    while (!mustPause.load(std::memory_order_relaxed)) {
+      if (worker.next == worker.end) {
+        uint64_t first = cursor.fetch_add(budget.grain, std::memory_order_relaxed);
+        if (first >= levelEnd)
+          return;
+        worker.next = first;
+        worker.end = std::min<uint64_t>(first + budget.grain, levelEnd);
+      }
+      if (!expandBatch(worker))
+        mustPause = true;
+      if (++worker.batches % 64 == 0) {
+        budget.poll();
+        budget.progress([&] { return "exploring: " + counted(store.size(), "state"); });
+      }
+    }
+  }
+
+  /// Does all of a batch or, if the store must change first, none of it.
+  bool expandBatch(Worker &worker) {
+    const Batch &batch = worker.expander->batch;
+    try {
+      worker.expander->expand(store, worker.next, worker.end);
+    } catch (const FieldOverflow &overflow) {
+      worker.overflow = overflow;
+      return false;
+    }
+    EdgeIndex firstEdge = 0;
+    if (promised.fetch_add(batch.size, std::memory_order_relaxed) + batch.size > store.capacity() ||
+        (options.keepsEdges && !takeEdges(batch.size, firstEdge))) {
+      worker.roomWanted = batch.size;
+      return false;
+    }
+    store.insert(batch.states.data(), batch.size, active > 1, worker.insertion);
+    promised.fetch_sub(batch.size - worker.insertion.fresh.size(), std::memory_order_relaxed);
+    if (options.keepsEdges)
+      keepEdges(worker, firstEdge);
+    if (options.isChecking)
+      keepParents(worker);
+    worker.edges += batch.size;
+    for (Outlook outlook : batch.outlooks)
+      worker.deadlocks += outlook.isDeadlock;
+    if (store.size() > budget.maxStates)
+      throw TooManyStates();
+    observe(worker);
+    worker.next += batch.ends.size();
+    return true;
+  }
+
+  bool takeEdges(size_t count, EdgeIndex &first) {
+    first = edgesTaken.load(std::memory_order_relaxed);
+    do
+      if (first + count > edgeRoom)
+        return false;
+    while (!edgesTaken.compare_exchange_weak(first, first + count, std::memory_order_relaxed));
+    return true;
+  }
+
+  void keepEdges(const Worker &worker, EdgeIndex firstEdge) {
+    const Batch &batch = worker.expander->batch;
+    std::copy_n(worker.insertion.indices.data(), batch.size, space.edgeTargets.data() + firstEdge);
+    if (options.keepsLabels)
+      std::copy_n(batch.labels.data(), batch.size, space.edgeLabels.data() + firstEdge);
+    StateIndex source = worker.next;
+    uint32_t begin = 0;
+    for (uint32_t end : batch.ends) {
+      space.edgeSpans[source++] = (firstEdge + begin) << StateGraph::degreeBits | (end - begin);
+      begin = end;
+    }
+  }
+
+  void keepParents(const Worker &worker) {
+    const Batch &batch = worker.expander->batch;
+    llvm::copy(batch.outlooks, space.stateOutlooks.data() + worker.next);
+    for (uint32_t position : worker.insertion.fresh)
+      space.parents[worker.insertion.indices[position]] =
+          worker.next + (std::ranges::upper_bound(batch.ends, position) - batch.ends.begin());
+  }
+
+  void observe(Worker &worker) {
+    if (!goals.anyOpen())
+      return;
+    StateIndex state = worker.next;
+    try {
+      for (Outlook outlook : worker.expander->batch.outlooks) {
+        worker.tally.observe(state, store[state], space.plan->layout, outlook);
+        ++state;
+      }
+    } catch (const Fault &fault) {
+      throw StateFault(fault, state);
+    }
+  }
+
+  /// Does what the threads paused for.
+  void resume() {
+    std::vector<FieldOverflow> overflows;
+    size_t wanted = 0;
+    for (Worker &worker : workers) {
+      if (std::optional<FieldOverflow> overflow = std::exchange(worker.overflow, std::nullopt))
+        overflows.push_back(*overflow);
+      wanted += std::exchange(worker.roomWanted, 0);
+    }
+    budget.poll();
+    if (!overflows.empty())
+      widen(overflows);
+    if (wanted > 0)
+      makeRoom(wanted * active);
+  }
+
+  void widen(llvm::ArrayRef<FieldOverflow> overflows) {
+    const Layout &layout = space.plan->layout;
+    auto plan = std::make_unique<Plan>(space.program, layout.widened(store.bitsSeen(), overflows),
+                                       options.isChecking);
+    store.repack(layout, plan->layout);
+    for (Worker &worker : workers) {
+      collectSightings(worker, levelSightings);
+      worker.expander.reset();
+    }
+    space.plan = std::move(plan);
+  }
+
+  /// Grows in small steps, so that a memory limit can be used nearly in full.
+  static size_t grown(size_t needed) {
+    size_t step = std::max<size_t>(std::bit_floor(needed) / 4, 1024);
+    return (needed / step + 1) * step;
+  }
+
+  void makeRoom(size_t more) {
+    if (size_t needed = store.size() + more; needed > store.capacity()) {
+      size_t capacity = grown(needed);
+      size_t bytesEach = (options.isChecking ? 5 : 0) + (options.keepsEdges ? 8 : 0);
+      budget.claim((capacity - store.size()) * bytesEach);
+      if (options.isChecking) {
+        space.parents.grow(capacity);
+        space.stateOutlooks.grow(capacity);
+      }
+      if (options.keepsEdges)
+        space.edgeSpans.grow(capacity);
+      store.reserve(capacity);
+    }
+    if (size_t needed = edgesTaken + more; options.keepsEdges && needed > edgeRoom) {
+      size_t room = grown(needed);
+      budget.claim((room - edgesTaken) * (options.keepsLabels ? 8 : 4));
+      space.edgeTargets.grow(room);
+      if (options.keepsLabels)
+        space.edgeLabels.grow(room);
+      edgeRoom = room;
+    }
+  }
+
+  static void collectSightings(Worker &worker, Sightings &into) {
+    if (worker.expander)
+      merge(worker.expander->sightings, into);
+  }
+
+  static void merge(Sightings &from, Sightings &into) {
+    if (from.alerts.empty() && from.restarts.empty())
+      return;
+    into.alerts.merge(from.alerts);
+    into.restarts.merge(from.restarts);
+    from = {};
+  }
+
+  void collectLevel() {
+    merge(levelSightings, sightings);
+    for (unsigned thread = 0; thread < active; ++thread) {
+      collectSightings(workers[thread], sightings);
+      goals.collect(workers[thread].tally);
+    }
+    goals.dropAnswered();
+    levelBegin = levelEnd;
+  }
+
+  void finish() {
+    for (const Worker &worker : workers) {
+      space.edgesFound += worker.edges;
+      space.deadlocks += worker.deadlocks;
+    }
+    workers.clear();
+    space.statesFound = std::min<uint64_t>(store.size(), budget.maxStates);
+    space.configurations = space.countConfigurations();
+    space.publish();
+    if (space.isComplete)
+      goals.finish();
+    if (options.isChecking && !space.error)
+      addWarnings();
+  }
+
+  void addWarnings() {
+    for (auto [alert, state] : sightings.alerts)
+      warn(machine.alerts[alert].warning, [&, at = state] { return space.traceTo(at); });
+    for (auto [timer, state] : sightings.restarts) {
+      const Slot &slot = machine.slots[timer];
+      warn({Code::TimerRestart,
+            slot.loc,
+            fmt::format("a token arrives in {} while another waits there, and restarts its timer",
+                        ticked(slot.name)),
+            {}},
+           [&, at = state, own = timer] {
+             return space.traceThrough(
+                 at, [&](const Move &move) { return llvm::is_contained(move.restarted, own); });
+           });
+    }
+    if (!machine.isTimed || !space.limit.empty())
+      return;
+    try {
+      if (std::optional<StateIndex> state = space.findTimelock(levelBegin))
+        warn({Code::Timelock, busyCommand(*state), "after this run, time can never pass again", {}},
+             [&] { return space.traceTo(*state); });
+    } catch (const LimitReached &) {
+      // The answers stand without the warning.
+      return;
+    }
+  }
+
+  /// Where one of the commands is that keep time from passing in `state`.
+  Loc busyCommand(StateIndex state) const {
+    Trace trace = space.traceThrough(state, [&](const Move &move) {
+      return machine.commands[move.commands[0]].role != Role::Optional;
+    });
+    return machine.commands[trace.steps.back().label.commands[0]].loc;
+  }
+
+  /// The instances of one template share a warning, so that they do not drown the results.
+  void warn(const Diagnostic &warning, llvm::function_ref<Trace()> trace) {
+    if (warned.emplace(warning.code, warning.loc).second)
+      space.warnings.push_back({warning, trace()});
+  }
+
+  StateSpace &space;
+  const ExploreOptions &options;
+  const Machine &machine;
+  const Budget &budget;
+  StateStore &store;
+  Goals goals;
+  std::deque<Worker> workers;
+  unsigned active = 1;
+  StateIndex levelBegin = 0;
+  StateIndex levelEnd = 0;
+  size_t edgeRoom = 0;
+  Sightings levelSightings;
+  Sightings sightings;
+  std::set<std::pair<Code, Loc>> warned;
+
+  alignas(64) std::atomic<bool> mustPause = false;
+  alignas(64) std::atomic<uint64_t> cursor = 0;
+  /// The states stored, and those that the batches under way might add.
+  alignas(64) std::atomic<size_t> promised = 0;
+  std::atomic<EdgeIndex> edgesTaken = 0;
+};
+
+} // namespace
+
+std::unique_ptr<Exploration> explore(const Machine &machine, const ExploreOptions &options,
+                                     const Budget &budget) {
+  auto space = std::make_unique<StateSpace>(machine, options, budget);
+  Search(*space, options).run();
+  return space;
+}
+
+} // namespace reknit

@@ -1,0 +1,50 @@
+// What a search has stored, and how it is read afterwards.
+#pragma once
+
+#include "Explicit/Expander.h"
+#include "Explicit/Explore.h"
+
+namespace reknit {
+
+class StateSpace final : public Exploration {
+public:
+  StateSpace(const Machine &machine, const ExploreOptions &options, const Budget &budget);
+
+  StateSet statesWhere(ExprId predicate, const StateSet &among) const override;
+  Trace traceOf(const Path &path) const override;
+  Trace traceTo(StateIndex state) const override;
+  std::vector<int64_t> valuesOf(StateIndex state) const override;
+
+  /// Makes the arrays readable as a StateGraph.
+  void publish();
+  /// The run to `state`, and then the first of its moves that `accepts` takes.
+  Trace traceThrough(StateIndex state, llvm::function_ref<bool(const Move &)> accepts) const;
+  /// A state from which time can never pass again, among the first `expanded`.
+  std::optional<StateIndex> findTimelock(StateIndex expanded) const;
+  /// Says which counts were still rising, for the reason of an `unknown`.
+  std::string describeGrowth() const;
+  uint64_t countConfigurations() const;
+
+  const Machine &machine;
+  const Budget &budget;
+  const Program program;
+  std::unique_ptr<Plan> plan;
+  StateStore store;
+  std::unique_ptr<LabelTable> labelNumbers;
+
+  /// By state.
+  BigArray<StateIndex> parents;
+  BigArray<Outlook> stateOutlooks;
+  BigArray<uint64_t> edgeSpans;
+  /// By edge.
+  BigArray<StateIndex> edgeTargets;
+  BigArray<uint32_t> edgeLabels;
+
+private:
+  Trace::Step stepFrom(StateIndex state, Stepper &stepper,
+                       llvm::function_ref<bool(const Move &)> accepts) const;
+  Trace::Step stepBetween(StateIndex from, StateIndex to, const Label *label,
+                          Stepper &stepper) const;
+};
+
+} // namespace reknit

@@ -1,0 +1,1 @@
+reknit_library(Machine PUBLIC ReknitModel)

@@ -1,0 +1,154 @@
+// Gives the model's state its slots, and rewrites expressions to read them.
+
+#include "Machine/Lowering.h"
+
+#include "Model/IrPrinter.h"
+
+namespace reknit {
+
+Lowering::Lowering(const Model &model, Machine &machine)
+    : model(model), machine(machine), ir(machine.ir), wiring(model, ir),
+      lower(ir, [this](const Expr &leaf) { return lowerLeaf(leaf); }),
+      slotOf(model.elements.size()), timerOf(model.elements.size()),
+      commandOf(model.elements.size()), featureSlot(model.features.size()),
+      dependants(model.features.size()) {}
+
+void Lowering::run() {
+  addSlots();
+  for (size_t i = 0; i < model.textOrder.size(); ++i)
+    commandOf[model.textOrder[i]] = CommandId(i);
+  for (Function &function : ir.functions)
+    function.body = lowerStatement(function.body);
+  for (ElementId id : model.textOrder) {
+    const Element &element = model.elements[id];
+    Command command = element.kind == ElementKind::Rule
+                          ? lowerRule(model.rules[RuleId(element.index)])
+                          : lowerTransition(model.transitions[TransitionId(element.index)]);
+    command.name = element.name;
+    command.loc = element.loc;
+    machine.commands.add(std::move(command));
+  }
+  addExpiryAlerts();
+  machine.properties = model.properties;
+  for (Property &property : machine.properties)
+    property.formula = lower(property.formula);
+}
+
+void Lowering::addSlots() {
+  IdVector<PlaceId, int64_t> timerLimits(model.places.size(), -1);
+  IdVector<FeatureId, std::vector<std::string>> valueNames(model.features.size());
+  for (const Arc &arc : model.arcs) {
+    for (const std::optional<Window> &window : arc.window.values) {
+      if (window)
+        timerLimits[arc.place] = std::max(
+            timerLimits[arc.place], window->high == infinity ? window->low : window->high + 1);
+      if (arc.window.feature)
+        valueNames[arc.window.feature].push_back(
+            window ? fmt::format("[{}, {}]", window->low, showBound(window->high)) : "none");
+    }
+    if (arc.weight.feature)
+      for (ExprId weight : arc.weight.values)
+        valueNames[arc.weight.feature].push_back(show(model, weight));
+  }
+  for (const Configuration &configuration : model.configurations)
+    valueNames[model.currentConfiguration].push_back(configuration.name);
+  for (FeatureId id : model.features.ids())
+    if (model.features[id].isEditedByRules)
+      addFeatureSlot(id, std::move(valueNames[id]));
+
+  for (ElementId id : model.elements.ids()) {
+    const Element &element = model.elements[id];
+    if (element.kind != ElementKind::Place && element.kind != ElementKind::Variable)
+      continue;
+    bool isLive = true;
+    for (ElementId level = id; level; level = model.elements[level].parent)
+      if (FeatureId presence = model.elements[level].presence) {
+        dependants[presence].push_back(id);
+        isLive &= model.initialSetting(presence) != 0;
+      }
+    if (element.kind == ElementKind::Place) {
+      addPlaceSlots(PlaceId(element.index), timerLimits[PlaceId(element.index)], isLive);
+      continue;
+    }
+    const Variable &variable = model.variables[VariableId(element.index)];
+    slotOf[id] = machine.slots.add({{element.name, variable.type, variable.low, variable.high},
+                                    SlotKind::Variable,
+                                    variable.initial,
+                                    element.loc,
+                                    variable.enumeration ? model.enums[variable.enumeration].members
+                                                         : std::vector<std::string>()});
+  }
+}
+
+void Lowering::addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive) {
+  const Place &place = model.places[id];
+  const Element &element = model.elements[place.element];
+  SlotId tokens = slotOf[place.element] =
+      machine.slots.add({{element.name, Type::Int, 0, place.capacity},
+                         SlotKind::Tokens,
+                         isLive ? place.initial : 0,
+                         element.loc});
+  if (timerLimit < 0)
+    return;
+  timerOf[place.element] = machine.slots.add(
+      {{element.name, Type::Int, 0, timerLimit}, SlotKind::Timer, 0, element.loc});
+  SlotId timer = timerOf[place.element];
+  machine.timers.push_back({timer, ir.all({ir.compare(Op::Greater, read(tokens), 0),
+                                           ir.compare(Op::Less, read(timer), timerLimit)})});
+}
+
+void Lowering::addFeatureSlot(FeatureId id, std::vector<std::string> valueNames) {
+  const Feature &feature = model.features[id];
+  featureSlot[id] = machine.slots.add(
+      {{feature.name, valueNames.empty() ? Type::Bool : Type::Int, 0, feature.count - 1},
+       id == model.currentConfiguration ? SlotKind::Configuration : SlotKind::Structure,
+       model.initialSetting(id),
+       {},
+       std::move(valueNames)});
+}
+
+ExprId Lowering::is(FeatureId feature, uint32_t value) {
+  if (SlotId slot = featureSlot[feature]) {
+    if (machine.slots[slot].type == Type::Bool)
+      return value ? read(slot) : ir.negation(read(slot));
+    return ir.compare(Op::Equal, read(slot), value);
+  }
+  std::array<std::vector<ExprId>, 2> whereItIs;
+  for (ConfigurationId id : model.configurations.ids())
+    whereItIs[model.setting(id, feature) == value].push_back(
+        is(model.currentConfiguration, id.index));
+  if (model.configurations.empty())
+    return ir.boolean(model.features[feature].declared == value);
+  return whereItIs[1].size() <= whereItIs[0].size() ? ir.any(whereItIs[1])
+                                                    : ir.negation(ir.any(whereItIs[0]));
+}
+
+ExprId Lowering::lowerLeaf(const Expr &leaf) {
+  switch (leaf.op) {
+  case Op::Place:
+    return read(slotOf[model.places[PlaceId(leaf.value)].element]);
+  case Op::Variable:
+    return read(slotOf[model.variables[VariableId(leaf.value)].element]);
+  case Op::Feature:
+    return leaf.type == Type::Bool ? is(FeatureId(leaf.value), 1)
+                                   : read(featureSlot[FeatureId(leaf.value)]);
+  case Op::Live:
+    return live(ElementId(leaf.value));
+  case Op::Port:
+    return lower(wiring.allowed(ElementId(leaf.value)));
+  case Op::Enabled:
+    return machine.commands[commandOf[ElementId(leaf.value)]].guard;
+  case Op::Fired:
+    return ir.leaf(Op::Fired, Type::Bool, commandOf[ElementId(leaf.value)].index);
+  default:
+    return {};
+  }
+}
+
+Machine lower(const Model &model) {
+  Machine machine{model.ir, model.steps, model.time, model.isTimed()};
+  Lowering(model, machine).run();
+  return machine;
+}
+
+} // namespace reknit

@@ -1,0 +1,142 @@
+// Turns rules into commands, and edits and assignments into writes of slots.
+
+#include "Machine/Lowering.h"
+
+#include "Support/Text.h"
+
+namespace reknit {
+
+Command Lowering::lowerRule(const Rule &rule) {
+  std::vector<ExprId> tests = {live(rule.element)};
+  std::vector<ExprId> sources;
+  sources.reserve(rule.sources.size());
+  for (ConfigurationId source : rule.sources)
+    sources.push_back(is(model.currentConfiguration, source.index));
+  if (!sources.empty())
+    tests.push_back(ir.any(sources));
+  // The first edit that changes something finds the structure as it was before the rule.
+  if (!rule.target && !rule.edits.empty()) {
+    std::vector<ExprId> changes;
+    changes.reserve(rule.edits.size());
+    for (auto [feature, value] : rule.edits)
+      changes.push_back(ir.negation(is(feature, value)));
+    tests.push_back(ir.any(changes));
+  }
+  tests.push_back(lower(rule.guard));
+  return {.role = rule.isOptional ? Role::Optional : Role::Preempting,
+          .guard = ir.all(tests),
+          .body = ir.block(
+              {rule.target ? switchConfiguration(rule) : StmtId(), lowerStatement(rule.body)})};
+}
+
+StmtId Lowering::switchConfiguration(const Rule &rule) {
+  std::vector<ConfigurationId> sources = rule.sources;
+  if (sources.empty())
+    for (ConfigurationId id : model.configurations.ids())
+      sources.push_back(id);
+
+  std::vector<StmtId> parts;
+  std::set<ElementId> affected;
+  for (ConfigurationId source : sources) {
+    std::set<FeatureId> differing;
+    for (ConfigurationId side : {source, rule.target})
+      for (const auto &entry : model.configurations[side].settings)
+        if (model.setting(source, entry.first) != model.setting(rule.target, entry.first))
+          differing.insert({entry.first, model.features[entry.first].partner});
+    differing.erase(FeatureId());
+    std::vector<StmtId> writes;
+    for (FeatureId feature : differing) {
+      affected.insert(dependants[feature].begin(), dependants[feature].end());
+      if (featureSlot[feature])
+        writes.push_back(
+            ir.assign(read(featureSlot[feature]), ir.integer(model.setting(rule.target, feature))));
+    }
+    ExprId applies =
+        sources.size() == 1 ? ir.boolean(true) : is(model.currentConfiguration, source.index);
+    parts.push_back(ir.branch(applies, ir.block(std::move(writes))));
+  }
+  parts.push_back(
+      ir.assign(read(featureSlot[model.currentConfiguration]), ir.integer(rule.target.index)));
+  for (ElementId element : affected) {
+    StmtId ifLive = ir.branch(ir.negation(ir.make(Op::Old, {live(element)})), start(element));
+    parts.push_back(ir.branch(live(element), ifLive, clear(element)));
+  }
+  return ir.block(std::move(parts));
+}
+
+/// What happens to a place or a variable that stops being live.
+StmtId Lowering::clear(ElementId element) {
+  const Slot &slot = machine.slots[slotOf[element]];
+  int64_t rest = slot.kind == SlotKind::Tokens ? 0 : slot.initial;
+  return ir.block({ir.assign(read(slotOf[element]), ir.integer(rest)),
+                   timerOf[element] ? ir.assign(read(timerOf[element]), ir.integer(0)) : StmtId()});
+}
+
+/// What happens to one that becomes live. It was cleared, so only a marking is missing.
+StmtId Lowering::start(ElementId element) {
+  const Element &node = model.elements[element];
+  int64_t tokens = node.kind == ElementKind::Place ? model.places[PlaceId(node.index)].initial : 0;
+  return tokens == 0 ? StmtId() : ir.assign(read(slotOf[element]), ir.integer(tokens));
+}
+
+StmtId Lowering::lowerEdit(FeatureId feature, int64_t value) {
+  std::vector<StmtId> parts = {ir.assign(read(featureSlot[feature]), ir.integer(value))};
+  for (ElementId element : dependants[feature])
+    parts.push_back(value ? ir.branch(live(element), start(element)) : clear(element));
+  return ir.branch(ir.negation(is(feature, value)), ir.block(std::move(parts)));
+}
+
+/// Whether assigning to `target` is one store, with no timer to restart or liveness to test.
+bool Lowering::isPlainTarget(ExprId target) {
+  const Expr &expr = ir[target];
+  if (expr.op == Op::Select)
+    return llvm::all_of(llvm::drop_begin(expr.operands),
+                        [&](ExprId item) { return isPlainTarget(item); });
+  return expr.op == Op::Local || (expr.op == Op::Variable &&
+                                  ir.is(live(model.variables[VariableId(expr.value)].element), 1));
+}
+
+StmtId Lowering::lowerAssignment(ExprId target, ExprId value, Loc loc) {
+  const Expr &expr = ir[target];
+  if (isPlainTarget(target))
+    return ir.assign(lower(target), value, loc);
+  if (expr.op != Op::Select) {
+    ElementId element = expr.op == Op::Place ? model.places[PlaceId(expr.value)].element
+                                             : model.variables[VariableId(expr.value)].element;
+    return ir.block(
+        {ir.require(live(element), Code::NotLive,
+                    ticked(model.elements[element].name) + " is assigned while it is not live",
+                    loc),
+         ir.assign(read(slotOf[element]), value, loc),
+         timerOf[element] ? ir.assign(read(timerOf[element]), ir.integer(0)) : StmtId()});
+  }
+
+  ExprId stored = ir.local(ir.locals.add({{"value"}}));
+  ExprId position = ir.local(ir.locals.add({{"position"}}));
+  std::vector<ExprId> positions = {lower(expr.operands[0])};
+  std::vector<StmtId> parts(2);
+  for (ExprId item : llvm::drop_begin(expr.operands)) {
+    positions.push_back(ir.integer(int64_t(positions.size()) - 1));
+    parts.push_back(ir.branch(ir.make(Op::Equal, {position, positions.back()}),
+                              lowerAssignment(item, stored, loc)));
+  }
+  parts[0] = ir.assign(stored, value, loc);
+  parts[1] = ir.assign(position, ir.make(Op::Select, positions, expr.loc, expr.value), loc);
+  return ir.block(std::move(parts));
+}
+
+StmtId Lowering::lowerStatement(StmtId id) {
+  if (!id)
+    return id;
+  Stmt stmt = ir.stmts[id];
+  if (stmt.kind == StmtKind::Edit)
+    return lowerEdit(FeatureId(ir[stmt.target].value), ir[stmt.value].value);
+  stmt.value = lower(stmt.value);
+  if (stmt.kind == StmtKind::Assign)
+    return lowerAssignment(stmt.target, stmt.value, stmt.loc);
+  for (StmtId &child : stmt.children)
+    child = lowerStatement(child);
+  return ir.stmts.add(std::move(stmt));
+}
+
+} // namespace reknit

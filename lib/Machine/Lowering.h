@@ -1,0 +1,72 @@
+// The state of one lowering. Each group of methods has a source file of its own.
+#pragma once
+
+#include "Machine/Machine.h"
+#include "Model/Wiring.h"
+
+namespace reknit {
+
+class Lowering {
+public:
+  Lowering(const Model &model, Machine &machine);
+  void run();
+
+private:
+  /// An input arc's window in the current structure.
+  struct Timing {
+    ExprId timer;
+    ExprId applies;
+    ExprId low;
+    ExprId high;
+  };
+
+  // Lower.cpp
+  void addSlots();
+  void addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive);
+  void addFeatureSlot(FeatureId id, std::vector<std::string> valueNames);
+  ExprId read(SlotId slot) { return ir.leaf(Op::Slot, machine.slots[slot].type, slot.index); }
+  ExprId lowerLeaf(const Expr &leaf);
+  ExprId live(ElementId element) { return lower(wiring.live(element)); }
+  ExprId is(FeatureId feature, uint32_t value);
+  template <class Value, class Convert>
+  ExprId current(const Alternatives<Value> &options, Convert convert) {
+    ExprId result = convert(options.values.back());
+    for (size_t i = options.values.size() - 1; i-- > 0;)
+      if (ExprId option = convert(options.values[i]); option != result)
+        result = ir.make(Op::If, {is(options.feature, i), option, result});
+    return result;
+  }
+
+  // LowerTransitions.cpp
+  Command lowerTransition(const Transition &transition);
+  Timing timing(const Arc &arc, ExprId weight);
+  void addTiming(Command &command, ExprId untimedGuard, llvm::ArrayRef<Timing> windows);
+  void addExpiryAlerts();
+
+  // LowerRules.cpp
+  Command lowerRule(const Rule &rule);
+  StmtId switchConfiguration(const Rule &rule);
+  StmtId lowerStatement(StmtId id);
+  StmtId lowerAssignment(ExprId target, ExprId value, Loc loc);
+  bool isPlainTarget(ExprId target);
+  StmtId lowerEdit(FeatureId feature, int64_t value);
+  StmtId clear(ElementId element);
+  StmtId start(ElementId element);
+
+  const Model &model;
+  Machine &machine;
+  Ir &ir;
+  Wiring wiring;
+  Rewriter lower;
+
+  /// For a place or a variable.
+  IdVector<ElementId, SlotId> slotOf;
+  IdVector<ElementId, SlotId> timerOf;
+  IdVector<ElementId, CommandId> commandOf;
+  /// None for a feature that the configuration determines.
+  IdVector<FeatureId, SlotId> featureSlot;
+  /// The places and variables whose liveness depends on a feature.
+  IdVector<FeatureId, std::vector<ElementId>> dependants;
+};
+
+} // namespace reknit

@@ -1,0 +1,97 @@
+// Queries on the Machine, and its text.
+
+#include "Machine/Machine.h"
+
+#include "Model/IrPrinter.h"
+
+namespace reknit {
+namespace {
+
+IrPrinter printerFor(const Machine &machine) {
+  return {machine.ir, [&machine](const Expr &leaf) {
+            if (leaf.op == Op::Fired)
+              return machine.commands[CommandId(leaf.value)].name;
+            const Slot &slot = machine.slots[SlotId(leaf.value)];
+            if (slot.kind == SlotKind::Timer)
+              return "timer(" + slot.name + ")";
+            return slot.kind >= SlotKind::Structure ? "<" + slot.name + ">" : slot.name;
+          }};
+}
+
+std::string print(const Command &command, const Machine &machine, const IrPrinter &show) {
+  static constexpr const char *roles[] = {"starter", "follower", "preempting", "optional"};
+  std::string text = fmt::format("{} {}\n  when {}\n", roles[size_t(command.role)], command.name,
+                                 show(command.guard));
+  if (machine.isTimed && command.role == Role::Starter)
+    text += fmt::format("  holds time when {}\n  awaited when {}, after {}\n",
+                        show(command.holdsTime), show(command.awaited), show(command.wait));
+  for (const Trigger &trigger : command.triggers)
+    text += fmt::format("  {} {}{}\n", command.needsAllTriggers ? "needs" : "hears",
+                        trigger.sender ? machine.commands[trigger.sender].name : "nothing",
+                        machine.ir.is(trigger.counts, 1) ? "" : " if " + show(trigger.counts));
+  for (const Flow &flow : command.flows)
+    text += fmt::format("  flow {}: take {}, give {}\n", machine.slots[flow.slot].name,
+                        show(flow.take), show(flow.give));
+  return text + show(command.body, 2);
+}
+
+} // namespace
+
+std::vector<int64_t> Machine::initialState() const {
+  std::vector<int64_t> state;
+  state.reserve(slots.size());
+  for (const Slot &slot : slots)
+    state.push_back(slot.initial);
+  return state;
+}
+
+std::vector<const Cell *> Machine::cells() const {
+  std::vector<const Cell *> all;
+  all.reserve(slots.size());
+  for (const Slot &slot : slots)
+    all.push_back(&slot);
+  return all;
+}
+
+std::vector<SlotId> Machine::slotsRead(llvm::ArrayRef<ExprId> exprs,
+                                       llvm::ArrayRef<StmtId> stmts) const {
+  std::vector<SlotId> read;
+  auto collect = [&](const Expr &expr) {
+    if (expr.op == Op::Slot)
+      read.emplace_back(expr.value);
+  };
+  for (ExprId expr : exprs)
+    ir.walk(expr, collect);
+  for (StmtId stmt : stmts)
+    ir.walk(stmt, collect);
+  llvm::sort(read);
+  read.erase(std::unique(read.begin(), read.end()), read.end());
+  return read;
+}
+
+std::string Machine::show(ExprId expr) const { return printerFor(*this)(expr); }
+
+std::string Machine::show(SlotId slot, int64_t value) const {
+  if (!slots[slot].valueNames.empty())
+    return slots[slot].valueNames[value];
+  return slots[slot].type != Type::Bool ? std::to_string(value) : value ? "true" : "false";
+}
+
+std::string print(const Machine &machine) {
+  IrPrinter show = printerFor(machine);
+  static constexpr const char *kinds[] = {"tokens", "timer", "variable", "structure", "structure"};
+  std::string text;
+  for (const Slot &slot : machine.slots)
+    text += fmt::format("{} {}: {}..{} = {}\n", kinds[size_t(slot.kind)], slot.name, slot.low,
+                        showBound(slot.high), slot.initial);
+  for (const Command &command : machine.commands)
+    text += print(command, machine, show);
+  for (const Alert &alert : machine.alerts)
+    text += fmt::format("alert {} when {}\n", codeName(alert.warning.code), show(alert.condition));
+  text += show.functions();
+  for (const Property &property : machine.properties)
+    text += fmt::format("property {}: {}\n", property.name, show(property.formula));
+  return text;
+}
+
+} // namespace reknit

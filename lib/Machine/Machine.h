@@ -1,0 +1,106 @@
+// What engines run: integer slots and guarded commands. Structure is a few slots like any other.
+#pragma once
+
+#include "Model/Model.h"
+
+namespace reknit {
+
+using SlotId = Id<struct Slot>;
+using CommandId = Id<struct Command>;
+
+/// What a slot was in the model. Only messages and traces ask.
+enum class SlotKind : uint8_t { Tokens, Timer, Variable, Structure, Configuration };
+
+struct Slot : Cell {
+  SlotKind kind = SlotKind::Variable;
+  int64_t initial = 0;
+  Loc loc;
+  /// What the values 0, 1, ... are called, if they have names.
+  std::vector<std::string> valueNames;
+};
+
+/// A slot that counts time units up to its `high`.
+struct Timer {
+  SlotId slot;
+  /// Holds where a tick adds one.
+  ExprId advances;
+};
+
+/// What a command takes from a slot and gives to it. The flows of a step happen at once.
+struct Flow {
+  SlotId slot;
+  ExprId take;
+  ExprId give;
+  /// Goes back to 0 if anything is taken or given.
+  SlotId timer;
+  Loc loc;
+};
+
+/// A command whose firing forces another. None stands for a sender that never fires.
+struct Trigger {
+  CommandId sender;
+  ExprId counts;
+};
+
+enum class Role : uint8_t {
+  Starter,    ///< starts a step, alone or with others as the step mode says
+  Follower,   ///< joins a step that holds its senders
+  Preempting, ///< fires alone; while one is enabled, nothing else happens
+  Optional,   ///< fires alone, and does not keep a run from ending
+};
+
+struct Command {
+  std::string name;
+  Loc loc;
+  Role role = Role::Starter;
+  /// Holds where the command is enabled, which includes that its flows fit.
+  ExprId guard;
+  std::vector<Flow> flows;
+  StmtId body;
+
+  std::vector<Trigger> triggers;
+  bool needsAllTriggers = true;
+
+  /// For a starter: it is enabled, and time may not pass.
+  ExprId holdsTime;
+  /// For a starter: it is enabled now or after a wait, and the least such wait.
+  ExprId awaited;
+  ExprId wait;
+};
+
+/// States that are allowed but likely to be a slip.
+struct Alert {
+  ExprId condition;
+  Diagnostic warning;
+};
+
+struct Machine {
+  Ir ir;
+  StepMode steps = StepMode::Single;
+  TimeMode time = TimeMode::Window;
+  bool isTimed = false;
+
+  IdVector<SlotId, Slot> slots;
+  std::vector<Timer> timers;
+  /// In the order in which the bodies of one wave run.
+  IdVector<CommandId, Command> commands;
+  std::vector<Alert> alerts;
+  std::vector<Property> properties;
+
+  std::vector<int64_t> initialState() const;
+  std::vector<const Cell *> cells() const;
+  /// The slots that these read, in order and each once.
+  std::vector<SlotId> slotsRead(llvm::ArrayRef<ExprId> exprs,
+                                llvm::ArrayRef<StmtId> stmts = {}) const;
+  /// In the user's names.
+  std::string show(ExprId expr) const;
+  std::string show(SlotId slot, int64_t value) const;
+};
+
+/// Writes down the meaning of structure, rules and windows. `model` must be free of errors.
+Machine lower(const Model &model);
+
+/// The text of `reknit dump --stage machine`.
+std::string print(const Machine &machine);
+
+} // namespace reknit

@@ -1,0 +1,65 @@
+#include "Machine/Program.h"
+
+#include "llvm/ADT/SetVector.h"
+
+namespace reknit {
+
+Program::Program(const Machine &machine)
+    : machine(machine), bytecode(machine.ir, machine.cells()), commands(machine.commands.size()) {
+  for (CommandId id : machine.commands.ids()) {
+    const Command &command = machine.commands[id];
+    CompiledCommand &compiled = commands[id];
+    compiled.guard = bytecode.compile(command.guard);
+    compiled.body = bytecode.compile(command.body);
+    if (command.role == Role::Starter && machine.isTimed) {
+      compiled.holdsTime = bytecode.compile(command.holdsTime);
+      compiled.awaited = bytecode.compile(command.awaited);
+      compiled.wait = bytecode.compile(command.wait);
+    }
+    for (const Flow &flow : command.flows)
+      compiled.flows.push_back({flow.slot.index, flow.timer, machine.slots[flow.slot].high,
+                                bytecode.compile(flow.take), bytecode.compile(flow.give)});
+    for (const Trigger &trigger : command.triggers) {
+      compiled.counts.push_back(bytecode.compile(trigger.counts));
+      if (trigger.sender)
+        commands[trigger.sender].receivers.push_back(id);
+    }
+    if (command.role != Role::Follower)
+      (command.role == Role::Starter    ? starters
+       : command.role == Role::Optional ? optional
+                                        : preempting)
+          .push_back(id);
+  }
+  for (const Timer &timer : machine.timers)
+    timerAdvances.push_back(bytecode.compile(timer.advances));
+}
+
+std::vector<SlotId> Program::footprint(CommandId command) const {
+  llvm::SetVector<uint32_t> members;
+  members.insert(command.index);
+  std::vector<ExprId> exprs;
+  std::vector<StmtId> stmts;
+  std::set<SlotId> slots;
+  for (size_t i = 0; i < members.size(); ++i) {
+    const Command &member = machine.commands[CommandId(members[i])];
+    if (i > 0)
+      exprs.push_back(member.guard);
+    stmts.push_back(member.body);
+    for (const Trigger &trigger : member.triggers)
+      exprs.push_back(trigger.counts);
+    for (const Flow &flow : member.flows) {
+      exprs.insert(exprs.end(), {flow.take, flow.give});
+      slots.insert(flow.slot);
+      // Whether an arrival restarts a running timer is part of the move.
+      if (flow.timer && !machine.ir.is(flow.give, 0))
+        slots.insert(flow.timer);
+    }
+    for (CommandId receiver : commands[CommandId(members[i])].receivers)
+      members.insert(receiver.index);
+  }
+  for (SlotId slot : machine.slotsRead(exprs, stmts))
+    slots.insert(slot);
+  return {slots.begin(), slots.end()};
+}
+
+} // namespace reknit

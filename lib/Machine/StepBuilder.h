@@ -1,0 +1,82 @@
+// Finds the sets of commands that can fire together as one step.
+#pragma once
+
+#include "Machine/Program.h"
+
+namespace reknit {
+
+class StepBuilder {
+public:
+  /// Receives a step's commands in the order in which their bodies run.
+  using Emit = llvm::function_ref<void(llvm::ArrayRef<CommandId>)>;
+
+  /// What the step being emitted does to one slot.
+  struct Load {
+    int64_t taken = 0;
+    int64_t given = 0;
+    int64_t gained = 0;
+  };
+
+  StepBuilder(const Program &program, Evaluator &evaluator);
+
+  /// Forgets what was worked out for the last state. Call it whenever the state has changed.
+  void reset();
+  /// Calls `emit` once for each step that starts from some of the enabled `starters`.
+  void forEachStep(llvm::ArrayRef<CommandId> starters, StepMode mode, Emit emit);
+  const Load &load(uint32_t slot) const { return loads[slot]; }
+
+private:
+  struct Weights {
+    int64_t take;
+    int64_t give;
+  };
+
+  /// What is known of a command in the current state.
+  struct Status {
+    uint64_t weighedIn = 0;
+    uint64_t testedIn = 0;
+    bool isEnabled = false;
+    bool isMember = false;
+    /// Left out of the step, by choice or for want of tokens.
+    bool isOut = false;
+    size_t firstWeight = 0;
+  };
+
+  /// The walk through all subsets of some candidates.
+  struct Choices {
+    enum class Choice : uint8_t { Taken, Skipped, Blocked };
+    std::vector<CommandId> candidates;
+    std::vector<std::pair<CommandId, Choice>> made;
+    /// The slots that cannot serve all the candidates at once.
+    std::vector<uint32_t> scarce;
+  };
+
+  const Weights *weigh(CommandId command);
+  bool isEnabled(CommandId command);
+  bool isTriggered(CommandId command);
+  bool fits(CommandId command);
+  void join(CommandId command);
+  void leave();
+  void addWaves(llvm::function_ref<bool(CommandId)> admits);
+  void findScarce(Choices &choices);
+  bool hasRival(CommandId command, const Choices &choices) const;
+  void forEachSubset(Choices &choices, bool onlyMaximal, llvm::function_ref<void()> visit);
+  void complete(Emit emit);
+  void emitInWaves(size_t starters, Emit emit);
+
+  const Program &program;
+  Evaluator &evaluator;
+  uint64_t epoch = 1;
+  IdVector<CommandId, Status> statuses;
+  std::vector<Weights> weights;
+  std::vector<Load> loads;
+  std::vector<CommandId> members;
+  std::vector<CommandId> wave;
+  std::vector<CommandId> chosen;
+  Choices starting;
+  Choices following;
+  /// Set while a search is under way, so that `reset` can tidy up after a fault.
+  bool isBusy = false;
+};
+
+} // namespace reknit

@@ -1,0 +1,137 @@
+#include "Machine/Stepper.h"
+
+#include "Support/Text.h"
+
+namespace reknit {
+
+Stepper::Stepper(const Program &program)
+    : program(program), machine(program.machine), evaluator(program.bytecode),
+      builder(program, evaluator) {}
+
+llvm::MutableArrayRef<int64_t> Stepper::state() {
+  // A fault may have left a move half made.
+  evaluator.undo();
+  restarted.clear();
+  return evaluator.state();
+}
+
+void Stepper::findEnabled(llvm::ArrayRef<CommandId> commands, std::vector<CommandId> &enabled) {
+  enabled.clear();
+  for (CommandId command : commands)
+    if (evaluator.value(program.commands[command].guard))
+      enabled.push_back(command);
+}
+
+std::optional<int64_t> Stepper::leastWait() {
+  std::optional<int64_t> least;
+  if (machine.isTimed)
+    for (CommandId starter : program.starters)
+      if (evaluator.value(program.commands[starter].awaited))
+        least = std::min(least.value_or(infinity), evaluator.value(program.commands[starter].wait));
+  return least;
+}
+
+void Stepper::moveTokens(const Program::CompiledFlow &flow) {
+  const StepBuilder::Load &load = builder.load(flow.slot);
+  if ((load.taken == 0 && load.given == 0) || evaluator.hasWritten(flow.slot))
+    return;
+  int64_t staying = evaluator.state()[flow.slot] - load.taken;
+  if (load.given > infinity - staying) {
+    const Slot &slot = machine.slots[SlotId(flow.slot)];
+    throw Fault(Code::Overflow, slot.loc,
+                fmt::format("the tokens in {} do not fit in 64 bits", ticked(slot.name)));
+  }
+  evaluator.write(flow.slot, staying + load.given);
+  if (!flow.timer)
+    return;
+  if (load.given > 0 && staying > 0 && evaluator.state()[flow.timer.index] > 0)
+    restarted.push_back(flow.timer);
+  evaluator.write(flow.timer.index, 0);
+}
+
+void Stepper::finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit visit) {
+  if (delay > 0)
+    for (auto [timer, before] : runningTimers)
+      evaluator.write(timer.index, evaluator.state()[timer.index]);
+  visit({commands, delay, evaluator.state(), evaluator.written(), restarted});
+  evaluator.undo();
+  restarted.clear();
+}
+
+void Stepper::fireSteps(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay,
+                        Visit visit) {
+  builder.reset();
+  builder.forEachStep(enabled, mode, [&](llvm::ArrayRef<CommandId> step) {
+    for (CommandId command : step)
+      for (const Program::CompiledFlow &flow : program.commands[command].flows)
+        moveTokens(flow);
+    for (CommandId command : step)
+      evaluator.run(program.commands[command].body);
+    finish(step, delay, visit);
+  });
+}
+
+void Stepper::findRunningTimers() {
+  runningTimers.clear();
+  for (auto [timer, advances] : llvm::zip(machine.timers, program.timerAdvances))
+    if (evaluator.value(advances))
+      runningTimers.emplace_back(timer.slot, evaluator.state()[timer.slot.index]);
+}
+
+void Stepper::tick(Visit visit) {
+  findRunningTimers();
+  for (auto [timer, before] : runningTimers)
+    evaluator.write(timer.index, before + 1);
+  finish({}, 1, visit);
+}
+
+/// Under `time: earliest`, the wait is part of the edge that ends it.
+void Stepper::waitAndFire(int64_t wait, Visit visit) {
+  findRunningTimers();
+  auto setTimers = [&](int64_t delay) {
+    for (auto [timer, before] : runningTimers)
+      evaluator.state()[timer.index] = std::min(before + delay, machine.slots[timer].high);
+  };
+  for (int64_t delay = solos.empty() ? wait : 1; delay <= wait; ++delay) {
+    setTimers(delay);
+    fireSteps(solos, StepMode::Single, delay, visit);
+  }
+  findEnabled(program.starters, starters);
+  fireSteps(starters, machine.steps, wait, visit);
+  setTimers(0);
+}
+
+Outlook Stepper::forEachMove(Visit visit) {
+  findEnabled(program.preempting, solos);
+  if (!solos.empty()) {
+    fireSteps(solos, StepMode::Single, 0, visit);
+    return {};
+  }
+  findEnabled(program.starters, starters);
+  findEnabled(program.optional, solos);
+  fireSteps(starters, machine.steps, 0, visit);
+  fireSteps(solos, StepMode::Single, 0, visit);
+
+  if (!starters.empty()) {
+    bool ticks = machine.isTimed && machine.time == TimeMode::Window &&
+                 llvm::none_of(starters, [&](CommandId id) {
+                   return evaluator.value(program.commands[id].holdsTime);
+                 });
+    if (ticks)
+      tick(visit);
+    return {.letsTimePass = ticks};
+  }
+  std::optional<int64_t> wait = leastWait();
+  Outlook outlook{.isStuck = !wait, .isDeadlock = !wait && solos.empty(), .letsTimePass = true};
+  if (wait && machine.time == TimeMode::Earliest)
+    waitAndFire(*wait, visit);
+  else if (machine.isTimed && !outlook.isDeadlock)
+    tick(visit);
+  return outlook;
+}
+
+void Stepper::forEachMoveOf(CommandId command, Visit visit) {
+  fireSteps(command, StepMode::Single, 0, visit);
+}
+
+} // namespace reknit

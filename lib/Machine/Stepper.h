@@ -1,0 +1,62 @@
+// The moves out of a state. This is the definition; an engine's short cuts must agree with it.
+#pragma once
+
+#include "Machine/StepBuilder.h"
+
+namespace reknit {
+
+/// One edge out of the stepper's state. It is valid only during the call that receives it.
+struct Move {
+  /// Empty for a tick.
+  llvm::ArrayRef<CommandId> commands;
+  /// The time that passes before the commands fire.
+  int64_t delay = 0;
+  llvm::ArrayRef<int64_t> target;
+  /// The only slots in which `target` can differ from the source.
+  llvm::ArrayRef<uint32_t> written;
+  /// The running timers that an arriving token restarted.
+  llvm::ArrayRef<SlotId> restarted;
+};
+
+/// What the moves out of a state say about it.
+struct Outlook {
+  bool isStuck : 1 = false;
+  bool isDeadlock : 1 = false;
+  bool letsTimePass : 1 = false;
+};
+
+/// Each thread has its own. Any method may throw the Fault of a model error.
+class Stepper {
+public:
+  using Visit = llvm::function_ref<void(const Move &)>;
+
+  explicit Stepper(const Program &program);
+
+  /// Where to put the state whose moves are wanted.
+  llvm::MutableArrayRef<int64_t> state();
+  Outlook forEachMove(Visit visit);
+  /// The moves that one enabled command starts by itself. Only its footprint need be set.
+  void forEachMoveOf(CommandId command, Visit visit);
+
+private:
+  void findEnabled(llvm::ArrayRef<CommandId> commands, std::vector<CommandId> &enabled);
+  std::optional<int64_t> leastWait();
+  void fireSteps(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay, Visit visit);
+  void moveTokens(const Program::CompiledFlow &flow);
+  void finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit visit);
+  void waitAndFire(int64_t wait, Visit visit);
+  void tick(Visit visit);
+  void findRunningTimers();
+
+  const Program &program;
+  const Machine &machine;
+  Evaluator evaluator;
+  StepBuilder builder;
+  std::vector<CommandId> starters;
+  std::vector<CommandId> solos;
+  std::vector<SlotId> restarted;
+  /// With their values before any wait.
+  std::vector<std::pair<SlotId, int64_t>> runningTimers;
+};
+
+} // namespace reknit

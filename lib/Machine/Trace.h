@@ -1,0 +1,50 @@
+// A run of a Machine, as evidence for a verdict or a warning.
+#pragma once
+
+#include "Machine/Machine.h"
+
+namespace reknit {
+
+/// What happens along an edge: a wait, then some commands.
+struct Label {
+  llvm::SmallVector<CommandId, 2> commands;
+  int64_t delay = 0;
+
+  bool operator==(const Label &) const = default;
+};
+
+/// How a run goes on after its last step.
+struct Ending {
+  enum class Kind : uint8_t {
+    Open,     ///< it does not matter
+    Loop,     ///< the steps from `loopStart` on repeat for ever
+    Stuck,    ///< the run ends, and time goes on
+    Deadline, ///< after `wait`, it is too late for `goal`
+    Cut,      ///< the rest is too long to give
+  };
+
+  Kind kind = Kind::Open;
+  size_t loopStart = 0;
+  /// The time that passes after the last step.
+  int64_t wait = 0;
+  ExprId goal;
+};
+
+struct Trace {
+  struct Change {
+    SlotId slot;
+    int64_t before;
+    int64_t after;
+  };
+
+  struct Step {
+    Label label;
+    std::vector<Change> changes;
+  };
+
+  /// From the initial state.
+  std::vector<Step> steps;
+  Ending ending;
+};
+
+} // namespace reknit

@@ -1,0 +1,99 @@
+#include "Model/Model.h"
+
+#include "llvm/ADT/StringExtras.h"
+
+namespace reknit {
+namespace {
+
+template <class Key, class Item>
+Key addItem(Model &model, IdVector<Key, Item> &items, Element element, ElementKind kind,
+            Item item) {
+  element.kind = kind;
+  element.index = items.size();
+  item.element = model.elements.add(std::move(element));
+  return items.add(std::move(item));
+}
+
+} // namespace
+
+const char *kindName(ElementKind kind) {
+  static constexpr const char *names[] = {"instance", "place",      "variable",      "transition",
+                                          "rule",     "event port", "condition port"};
+  return names[size_t(kind)];
+}
+
+const char *kindName(SignalKind kind) {
+  static constexpr const char *names[] = {"event", "condition", "inhibit"};
+  return names[size_t(kind)];
+}
+
+PlaceId Model::addPlace(Element element, Place place) {
+  return addItem(*this, places, std::move(element), ElementKind::Place, place);
+}
+
+VariableId Model::addVariable(Element element, Variable variable) {
+  return addItem(*this, variables, std::move(element), ElementKind::Variable, variable);
+}
+
+TransitionId Model::addTransition(Element element) {
+  return addItem(*this, transitions, std::move(element), ElementKind::Transition,
+                 {.guard = ir.boolean(true)});
+}
+
+RuleId Model::addRule(Element element) {
+  return addItem(*this, rules, std::move(element), ElementKind::Rule, {.guard = ir.boolean(true)});
+}
+
+ArcId Model::addArc(PlaceId place, TransitionId transition, bool isInput, ExprId weight, Loc loc) {
+  ArcId id = arcs.add({place, transition, isInput, loc, {{weight}, {}}, {{std::nullopt}, {}}});
+  transitions[transition].arcs.push_back(id);
+  return id;
+}
+
+std::string Model::name(const Arc &arc) const {
+  return arc.isInput ? name(arc.place) + " -> " + name(arc.transition)
+                     : name(arc.transition) + " -> " + name(arc.place);
+}
+
+std::string Model::name(const Signal &signal) const {
+  return fmt::format("{} {} -> {}", kindName(signal.kind), elements[signal.from].name,
+                     elements[signal.to].name);
+}
+
+bool Model::isTimed() const {
+  return llvm::any_of(arcs, [](const Arc &arc) {
+    return arc.window.values.size() > 1 || arc.window.values[0].has_value();
+  });
+}
+
+uint32_t Model::setting(ConfigurationId configuration, FeatureId feature) const {
+  const std::map<FeatureId, uint32_t> &settings = configurations[configuration].settings;
+  auto found = settings.find(feature);
+  return found == settings.end() ? features[feature].declared : found->second;
+}
+
+uint32_t Model::initialSetting(FeatureId feature) const {
+  if (!currentConfiguration)
+    return features[feature].declared;
+  return setting(ConfigurationId(features[currentConfiguration].declared), feature);
+}
+
+IdVector<ElementId, std::vector<SignalId>> Model::incomingSignals() const {
+  IdVector<ElementId, std::vector<SignalId>> incoming(elements.size());
+  for (SignalId id : signals.ids())
+    incoming[signals[id].to].push_back(id);
+  return incoming;
+}
+
+std::string spelled(std::string_view name) {
+  static const std::set<std::string_view> reserved = {
+      "true", "false", "inf",   "none", "any", "all", "forall", "exists", "sum", "int",
+      "bool", "real",  "place", "AX",   "AF",  "AG",  "EX",     "EF",     "EG"};
+  bool isPlain = !name.empty() && !llvm::isDigit(name[0]) && !reserved.contains(name) &&
+                 llvm::all_of(name, [](char byte) {
+                   return llvm::isAlnum(byte) || byte == '_' || !llvm::isASCII(byte);
+                 });
+  return isPlain ? std::string(name) : "`" + std::string(name) + "`";
+}
+
+} // namespace reknit

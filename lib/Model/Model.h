@@ -1,0 +1,197 @@
+// The flat, typed system in the user's terms. Templates and constants are gone.
+#pragma once
+
+#include "Model/Ir.h"
+
+namespace reknit {
+
+using ElementId = Id<struct Element>;
+using PlaceId = Id<struct Place>;
+using VariableId = Id<struct Variable>;
+using TransitionId = Id<struct Transition>;
+using ArcId = Id<struct Arc>;
+using SignalId = Id<struct Signal>;
+using RuleId = Id<struct Rule>;
+using FeatureId = Id<struct Feature>;
+using ConfigurationId = Id<struct Configuration>;
+using EnumId = Id<struct Enum>;
+
+enum class StepMode : uint8_t { Single, Any, Maximal };
+enum class TimeMode : uint8_t { Window, Earliest };
+
+enum class ElementKind : uint8_t {
+  Instance,
+  Place,
+  Variable,
+  Transition,
+  Rule,
+  EventPort,
+  ConditionPort,
+};
+
+const char *kindName(ElementKind kind);
+
+/// Something with a name, which is live when it and every instance around it are present.
+struct Element {
+  ElementKind kind;
+  /// With the instances around it, as in `cell[1].busy`.
+  std::string name;
+  Loc loc;
+  ElementId parent;
+  /// None if the element is always present.
+  FeatureId presence;
+  /// The position among the places, variables, transitions or rules.
+  uint32_t index = 0;
+};
+
+/// One respect in which the structure can change. Its values are 0..count-1.
+struct Feature {
+  std::string name;
+  uint32_t count = 2;
+  /// The value before any configuration applies.
+  uint32_t declared = 1;
+  /// Otherwise the current configuration determines it.
+  bool isEditedByRules = false;
+  /// An arc's weight and window are two features, which a change of configuration sets together.
+  FeatureId partner;
+};
+
+struct Place {
+  ElementId element;
+  int64_t initial = 0;
+  int64_t capacity = infinity;
+};
+
+struct Enum {
+  std::string name;
+  std::vector<std::string> members;
+};
+
+struct Variable {
+  ElementId element;
+  Type type = Type::Int;
+  EnumId enumeration;
+  int64_t low = INT64_MIN;
+  int64_t high = infinity;
+  int64_t initial = 0;
+};
+
+/// The values that an arc's weight or window can take, and the feature that picks among them.
+template <class Value> struct Alternatives {
+  std::vector<Value> values;
+  FeatureId feature;
+};
+
+struct Arc {
+  PlaceId place;
+  TransitionId transition;
+  bool isInput = true;
+  Loc loc;
+  /// The first is the declared one. A weight of 0 is an absent arc.
+  Alternatives<ExprId> weight;
+  Alternatives<std::optional<Window>> window;
+};
+
+struct Transition {
+  ElementId element;
+  std::vector<ArcId> arcs;
+  ExprId guard;
+  StmtId action;
+  bool isForced = false;
+  bool needsAllSenders = true;
+};
+
+enum class SignalKind : uint8_t { Event, Condition, Inhibit };
+
+const char *kindName(SignalKind kind);
+
+/// One link. Either end may be a port.
+struct Signal {
+  SignalKind kind;
+  ElementId from;
+  ElementId to;
+  Loc loc;
+  FeatureId presence;
+};
+
+struct Configuration {
+  std::string name;
+  Loc loc;
+  /// Every feature that this configuration, or one that it extends, sets.
+  std::map<FeatureId, uint32_t> settings;
+};
+
+struct Rule {
+  ElementId element;
+  bool isOptional = false;
+  std::vector<ConfigurationId> sources;
+  ConfigurationId target;
+  ExprId guard;
+  StmtId body;
+  /// The edits in `body`.
+  std::vector<std::pair<FeatureId, uint32_t>> edits;
+};
+
+struct Property {
+  std::string name;
+  /// The formula as the user wrote it.
+  std::string text;
+  Loc loc;
+  ExprId formula;
+  /// Constants, or none.
+  ExprId expected;
+  ExprId tolerance;
+};
+
+struct Model {
+  Ir ir;
+  StepMode steps = StepMode::Single;
+  TimeMode time = TimeMode::Window;
+
+  IdVector<ElementId, Element> elements;
+  IdVector<PlaceId, Place> places;
+  IdVector<VariableId, Variable> variables;
+  IdVector<TransitionId, Transition> transitions;
+  IdVector<RuleId, Rule> rules;
+  IdVector<ArcId, Arc> arcs;
+  IdVector<SignalId, Signal> signals;
+  IdVector<EnumId, Enum> enums;
+  /// The transitions and rules in the order of the text, which is the order of `do` clauses.
+  std::vector<ElementId> textOrder;
+
+  IdVector<FeatureId, Feature> features;
+  IdVector<ConfigurationId, Configuration> configurations;
+  /// The feature whose value is the current configuration; none without configurations.
+  FeatureId currentConfiguration;
+
+  std::vector<Property> properties;
+
+  PlaceId addPlace(Element element, Place place);
+  VariableId addVariable(Element element, Variable variable);
+  TransitionId addTransition(Element element);
+  RuleId addRule(Element element);
+  ArcId addArc(PlaceId place, TransitionId transition, bool isInput, ExprId weight, Loc loc);
+
+  const std::string &name(PlaceId id) const { return elements[places[id].element].name; }
+  const std::string &name(TransitionId id) const { return elements[transitions[id].element].name; }
+  std::string name(const Arc &arc) const;
+  std::string name(const Signal &signal) const;
+  ExprId tokens(PlaceId id) { return ir.leaf(Op::Place, Type::Int, id.index); }
+
+  bool isTimed() const;
+  uint32_t setting(ConfigurationId configuration, FeatureId feature) const;
+  uint32_t initialSetting(FeatureId feature) const;
+  /// For each element, the signals that end at it.
+  IdVector<ElementId, std::vector<SignalId>> incomingSignals() const;
+};
+
+/// `name` as it must be written in a model: between backticks unless it is a plain name.
+std::string spelled(std::string_view name);
+
+/// An expression in the user's names.
+std::string show(const Model &model, ExprId expr);
+
+/// The text of `reknit dump --stage model`.
+std::string print(const Model &model);
+
+} // namespace reknit

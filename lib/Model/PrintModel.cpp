@@ -1,0 +1,118 @@
+// Prints the Model.
+
+#include "Model/IrPrinter.h"
+#include "Model/Model.h"
+#include "Support/Text.h"
+
+namespace reknit {
+namespace {
+
+class ModelPrinter {
+public:
+  explicit ModelPrinter(const Model &model)
+      : model(model), show(model.ir, [this](const Expr &leaf) { return nameOf(leaf); }) {}
+
+  std::string print(ExprId expr) const { return show(expr); }
+
+  std::string print() {
+    static constexpr const char *stepModes[] = {"single", "any", "maximal"};
+    std::string text = fmt::format("semantics steps={} time={}\n", stepModes[size_t(model.steps)],
+                                   model.time == TimeMode::Window ? "window" : "earliest");
+    for (const Feature &feature : model.features)
+      text += fmt::format("feature <{}>: 0..{} = {}\n", feature.name, feature.count - 1,
+                          feature.declared);
+    for (const Element &element : model.elements)
+      text += fmt::format("{} {}{}", kindName(element.kind), element.name, details(element));
+    for (const Signal &signal : model.signals)
+      text += model.name(signal) + "\n";
+    for (const Configuration &configuration : model.configurations) {
+      text += "configuration " + configuration.name + "\n";
+      for (auto [feature, value] : configuration.settings)
+        text += fmt::format("  set <{}> = {}\n", model.features[feature].name, value);
+    }
+    text += show.functions();
+    for (const Property &property : model.properties)
+      text += fmt::format("property {}: {}{}{}\n", property.name, show(property.formula),
+                          property.expected ? " expect " + show(property.expected) : "",
+                          property.tolerance ? " within " + show(property.tolerance) : "");
+    return text;
+  }
+
+private:
+  std::string nameOf(const Expr &leaf) const {
+    if (leaf.op == Op::Place)
+      return model.name(PlaceId(leaf.value));
+    if (leaf.op == Op::Variable)
+      return model.elements[model.variables[VariableId(leaf.value)].element].name;
+    if (leaf.op == Op::Feature)
+      return "<" + model.features[FeatureId(leaf.value)].name + ">";
+    return model.elements[ElementId(leaf.value)].name;
+  }
+
+  std::string details(const Element &element) const {
+    switch (element.kind) {
+    case ElementKind::Place: {
+      const Place &place = model.places[PlaceId(element.index)];
+      return fmt::format(" = {}{}\n", place.initial,
+                         place.capacity == infinity ? ""
+                                                    : " capacity " + showBound(place.capacity));
+    }
+    case ElementKind::Variable: {
+      const Variable &variable = model.variables[VariableId(element.index)];
+      return fmt::format(": {}..{} = {}\n", variable.low, variable.high, variable.initial);
+    }
+    case ElementKind::Transition:
+      return details(model.transitions[TransitionId(element.index)]);
+    case ElementKind::Rule:
+      return details(model.rules[RuleId(element.index)]);
+    default:
+      return "\n";
+    }
+  }
+
+  std::string guard(ExprId id) const {
+    return model.ir.is(id, 1) ? "" : "  when " + show(id) + "\n";
+  }
+
+  std::string details(const Transition &transition) const {
+    std::string text = !transition.isForced         ? "\n"
+                       : transition.needsAllSenders ? " on all\n"
+                                                    : " on any\n";
+    for (ArcId id : transition.arcs) {
+      const Arc &arc = model.arcs[id];
+      std::vector<std::string> weights;
+      std::vector<std::string> windows;
+      weights.reserve(arc.weight.values.size());
+      windows.reserve(arc.window.values.size());
+      for (ExprId weight : arc.weight.values)
+        weights.push_back(show(weight));
+      for (const std::optional<Window> &window : arc.window.values)
+        windows.push_back(window ? fmt::format("[{}, {}]", window->low, showBound(window->high))
+                                 : "none");
+      std::string timing = joined(windows, " | ");
+      text += fmt::format("  {} {} * {}{}\n", arc.isInput ? "in" : "out", joined(weights, " | "),
+                          model.name(arc.place), timing == "none" ? "" : " @ " + timing);
+    }
+    return text + guard(transition.guard) + show(transition.action, 2);
+  }
+
+  std::string details(const Rule &rule) const {
+    std::string text = rule.isOptional ? " optional" : "";
+    for (ConfigurationId source : rule.sources)
+      text += " from " + model.configurations[source].name;
+    if (rule.target)
+      text += " to " + model.configurations[rule.target].name;
+    return text + "\n" + guard(rule.guard) + show(rule.body, 2);
+  }
+
+  const Model &model;
+  IrPrinter show;
+};
+
+} // namespace
+
+std::string show(const Model &model, ExprId expr) { return ModelPrinter(model).print(expr); }
+
+std::string print(const Model &model) { return ModelPrinter(model).print(); }
+
+} // namespace reknit

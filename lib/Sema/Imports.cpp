@@ -1,0 +1,87 @@
+// Finds imported files, each once, and refuses cycles.
+
+#include "Sema/Elaborator.h"
+#include "Support/Files.h"
+#include "Syntax/Parse.h"
+
+#include <filesystem>
+
+namespace reknit::sema {
+namespace {
+
+const std::map<std::string, const char *> &standardLibrary() {
+  static const std::map<std::string, const char *> modules = {
+#include "Stdlib.inc"
+  };
+  return modules;
+}
+
+} // namespace
+
+void Elaborator::declareFile(uint32_t file, const std::string &identity, Scope *scope) {
+  importedFiles.insert(identity);
+  importStack.emplace_back(identity, file);
+  ast::File &tree = files.emplace_back(parseFile(file, sources, diagnostics));
+  if (scope == library)
+    tree.mentionedNames.clear();
+  declare(tree.declarations, {scope, {}, true});
+  importStack.pop_back();
+}
+
+void Elaborator::declareImport(const ast::Decl &decl, Site site) {
+  namespace fs = std::filesystem;
+  const auto &[target, isPath] = *decl.as<ast::Import>();
+  if (!site.isTopOfFile) {
+    diagnostics.report(Code::Misplaced, decl.keyword.loc, "`import` belongs at the top level");
+    return;
+  }
+  std::string name = target.text;
+  std::string identity = name;
+  if (isPath) {
+    name = fs::path(sources.name(target.loc.file)).parent_path() / target.text;
+    std::error_code error;
+    identity = fs::weakly_canonical(name, error);
+  }
+
+  auto open =
+      llvm::find_if(importStack, [&](const auto &entry) { return entry.first == identity; });
+  if (open != importStack.end()) {
+    std::string cycle;
+    for (; open != importStack.end(); ++open)
+      cycle += sources.name(open->second) + " → ";
+    diagnostics.report(Code::ImportCycle, target.loc, "these files import each other: {}{}", cycle,
+                       name);
+    return;
+  }
+  if (importedFiles.contains(identity))
+    return;
+  if (importStack.size() > maxNesting)
+    throw Fault(Code::InputLimit, target.loc,
+                "imports are nested deeper than the limit of 256 levels");
+
+  std::string text;
+  if (isPath) {
+    try {
+      text = readText(name);
+    } catch (const Fault &fault) {
+      // Without the file, every use of its names would be another error.
+      throw Fault(fault.code, target.loc, fault.what());
+    }
+  } else if (auto module = standardLibrary().find(name); module != standardLibrary().end()) {
+    text = module->second;
+  } else {
+    std::vector<std::string> modules;
+    for (const auto &entry : standardLibrary())
+      modules.push_back(ticked(entry.first));
+    throw Fault(Code::UnknownName, target.loc,
+                fmt::format("no module named `{}`; the standard library has {}, and a file's path "
+                            "goes between double quotes",
+                            name, listed(modules, "and")));
+  }
+  Scope *scope = isPath ? global : library;
+  size_t index = files.size();
+  declareFile(sources.add(name, std::move(text)), identity, scope);
+  imports[&decl] = {&files[index], scope};
+}
+
+} // namespace reknit::sema

@@ -1,0 +1,63 @@
+#include "Support/BigArray.h"
+
+#include "Support/Budget.h"
+
+#include <sys/mman.h>
+
+namespace reknit {
+namespace {
+
+constexpr size_t page = 4096;
+constexpr size_t hugePage = size_t(2) << 20;
+
+char *mapOrThrow(size_t bytes) {
+  void *start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  if (start == MAP_FAILED)
+    throw MemoryLimitReached("the system has no more memory to give");
+  return static_cast<char *>(start);
+}
+
+/// Huge pages need an aligned address, and survive a move only between two such addresses.
+char *mapAligned(size_t bytes) {
+  char *mapped = mapOrThrow(bytes + hugePage);
+  size_t lead = -reinterpret_cast<size_t>(mapped) % hugePage;
+  if (lead != 0)
+    munmap(mapped, lead);
+  munmap(mapped + lead + bytes, hugePage - lead);
+  return mapped + lead;
+}
+
+} // namespace
+
+Pages &Pages::operator=(Pages &&other) noexcept {
+  if (start && start != other.start)
+    munmap(start, length);
+  start = std::exchange(other.start, nullptr);
+  length = std::exchange(other.length, 0);
+  return *this;
+}
+
+Pages::~Pages() {
+  if (start)
+    munmap(start, length);
+}
+
+void Pages::grow(size_t bytes) {
+  if (bytes <= length)
+    return;
+  bool isHuge = bytes >= hugePage;
+  size_t unit = isHuge ? hugePage : page;
+  bytes = (bytes + unit - 1) / unit * unit;
+  void *fresh = isHuge ? mapAligned(bytes) : mapOrThrow(bytes);
+  if (start && mremap(start, length, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, fresh) == MAP_FAILED) {
+    munmap(fresh, bytes);
+    throw MemoryLimitReached("the system has no more memory to give");
+  }
+  if (isHuge)
+    madvise(fresh, bytes, MADV_HUGEPAGE);
+  start = fresh;
+  length = bytes;
+}
+
+} // namespace reknit

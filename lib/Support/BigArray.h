@@ -1,0 +1,42 @@
+// Arrays for millions of items: zero-filled, on huge pages, and grown without copying.
+#pragma once
+
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+
+namespace reknit {
+
+/// Pages from the system. They take up memory only once they are written.
+class Pages {
+public:
+  Pages() = default;
+  Pages(Pages &&other) noexcept { *this = std::move(other); }
+  Pages &operator=(Pages &&other) noexcept;
+  ~Pages();
+
+  /// Keeps the content but may move it. Throws MemoryLimitReached if the system refuses.
+  void grow(size_t bytes);
+  void *data() const { return start; }
+
+private:
+  void *start = nullptr;
+  size_t length = 0;
+};
+
+template <class T> class BigArray {
+  static_assert(std::is_trivially_copyable_v<T>);
+
+public:
+  BigArray() = default;
+  explicit BigArray(size_t count) { grow(count); }
+
+  void grow(size_t count) { pages.grow(count * sizeof(T)); }
+  T *data() const { return static_cast<T *>(pages.data()); }
+  T &operator[](size_t index) const { return data()[index]; }
+
+private:
+  Pages pages;
+};
+
+} // namespace reknit

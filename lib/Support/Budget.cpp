@@ -1,0 +1,62 @@
+#include "Support/Budget.h"
+
+#include <fmt/core.h>
+
+#include <fstream>
+#include <unistd.h>
+
+namespace reknit {
+namespace {
+
+std::atomic<bool> interrupted = false;
+
+/// The machine's memory, or the container's where that is less.
+uint64_t availableBytes() {
+  uint64_t bytes = uint64_t(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  for (const char *path :
+       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"})
+    if (uint64_t limit = 0; std::ifstream(path) >> limit)
+      bytes = std::min(bytes, limit);
+  return bytes;
+}
+
+uint64_t residentBytes() {
+  uint64_t mapped = 0;
+  uint64_t resident = 0;
+  std::ifstream("/proc/self/statm") >> mapped >> resident;
+  return resident * sysconf(_SC_PAGESIZE);
+}
+
+} // namespace
+
+Budget::Budget() : maxBytes(availableBytes() / 5 * 4), start(std::chrono::steady_clock::now()) {}
+
+double Budget::elapsedSeconds() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+void Budget::poll() const {
+  if (interrupted.load(std::memory_order_relaxed))
+    throw LimitReached("interrupted");
+  if (maxSeconds && elapsedSeconds() > *maxSeconds)
+    throw LimitReached(fmt::format("the time limit of {} s was reached", *maxSeconds));
+}
+
+void Budget::claim(uint64_t bytes) const {
+  constexpr uint64_t negligible = 1 << 18;
+  if (bytes > negligible && (bytes > maxBytes || residentBytes() > maxBytes - bytes))
+    throw MemoryLimitReached(fmt::format("the memory limit of {} MiB was reached", maxBytes >> 20));
+}
+
+void Budget::progress(const std::function<std::string()> &describe) const {
+  if (!showProgress)
+    return;
+  double now = elapsedSeconds();
+  double due = nextProgress.load(std::memory_order_relaxed);
+  if (now >= due && nextProgress.compare_exchange_strong(due, now + 0.25))
+    showProgress(fmt::format("{}, {} MiB, {:.0f} s", describe(), residentBytes() >> 20, now));
+}
+
+void Budget::interrupt() { interrupted = true; }
+
+} // namespace reknit

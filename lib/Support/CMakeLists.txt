@@ -1,0 +1,1 @@
+reknit_library(Support PUBLIC Llvm Gmp fmt::fmt PRIVATE TBB::tbb)

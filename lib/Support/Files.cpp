@@ -1,0 +1,118 @@
+#include "Support/Files.h"
+
+#include "Support/Diagnostic.h"
+
+#include "llvm/ADT/ScopeExit.h"
+
+#include <cstring>
+#include <fcntl.h>
+#include <filesystem>
+#include <sys/stat.h>
+#include <unistd.h>
+
+namespace reknit {
+namespace {
+
+[[noreturn]] void failToWrite(const std::string &what) {
+  throw Fault(Code::CannotWrite, {}, fmt::format("cannot write {}: {}", what, strerror(errno)));
+}
+
+[[noreturn]] void failToRead(const std::string &path, const char *why) {
+  throw Fault(Code::CannotRead, {}, fmt::format("cannot read {}: {}", path, why));
+}
+
+[[noreturn]] void refuseSize(const std::string &path, bool isXml) {
+  throw Fault(Code::InputLimit, {},
+              fmt::format("{} is larger than the limit of {}", path,
+                          isXml ? "1 GiB of XML" : "16 MiB of text"));
+}
+
+} // namespace
+
+bool looksLikeXml(std::string_view text) {
+  size_t first = text.find_first_not_of(" \t\n");
+  return first != std::string_view::npos && text[first] == '<';
+}
+
+std::string readText(const std::string &path) {
+  int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0)
+    failToRead(path, strerror(errno));
+  auto closer = llvm::make_scope_exit([&] { close(descriptor); });
+  struct stat status{};
+  fstat(descriptor, &status);
+
+  constexpr size_t block = 1 << 16;
+  std::string bytes;
+  bool isXml = false;
+  while (true) {
+    size_t before = bytes.size();
+    bytes.resize(before + block);
+    ssize_t count = read(descriptor, bytes.data() + before, block);
+    if (count < 0 && errno != EINTR)
+      failToRead(path, strerror(errno));
+    bytes.resize(before + std::max<ssize_t>(count, 0));
+    if (count == 0)
+      break;
+    if (before < block)
+      isXml = looksLikeXml(decode(bytes.substr(0, 256)));
+    if (std::max<size_t>(bytes.size(), status.st_size) > (isXml ? maxXmlBytes : maxSourceBytes))
+      refuseSize(path, isXml);
+  }
+  std::string text = decode(bytes);
+  if (text.find('\0') != std::string::npos)
+    failToRead(path, "it is not a text file");
+  return text;
+}
+
+void writeAll(int descriptor, std::string_view text, const std::string &what) {
+  while (!text.empty()) {
+    ssize_t count = write(descriptor, text.data(), text.size());
+    if (count < 0 && errno != EINTR)
+      failToWrite(what);
+    text.remove_prefix(std::max<ssize_t>(count, 0));
+  }
+}
+
+OutputFile::OutputFile(std::string path) : path(std::move(path)) {
+  namespace fs = std::filesystem;
+  std::error_code error;
+  if (fs::exists(this->path, error) && !fs::is_regular_file(this->path, error)) {
+    descriptor = open(this->path.c_str(), O_WRONLY | O_CLOEXEC);
+  } else {
+    // Renaming onto a symbolic link would replace the link and not its file.
+    destination = fs::weakly_canonical(this->path, error).string();
+    if (error)
+      destination = this->path;
+    temporary = fmt::format("{}.{}.part", destination, getpid());
+    descriptor = open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+  }
+  if (descriptor < 0)
+    failToWrite(this->path);
+}
+
+OutputFile::~OutputFile() {
+  if (descriptor >= 0)
+    close(descriptor);
+  if (!temporary.empty())
+    unlink(temporary.c_str());
+}
+
+void OutputFile::write(std::string_view text) {
+  buffer += text;
+  if (buffer.size() >= 1 << 16) {
+    writeAll(descriptor, buffer, path);
+    buffer.clear();
+  }
+}
+
+void OutputFile::commit() {
+  writeAll(descriptor, buffer, path);
+  if (close(std::exchange(descriptor, -1)) != 0)
+    failToWrite(path);
+  if (!temporary.empty() && rename(temporary.c_str(), destination.c_str()) != 0)
+    failToWrite(path);
+  temporary.clear();
+}
+
+} // namespace reknit

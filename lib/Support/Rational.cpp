@@ -1,0 +1,64 @@
+#include "Support/Rational.h"
+
+#include "llvm/ADT/StringRef.h"
+
+#include <cmath>
+#include <limits>
+
+namespace reknit {
+
+std::optional<Rational> parseDecimal(std::string_view text) {
+  constexpr long maxExponent = 10000;
+  llvm::StringRef rest(text);
+  long exponent = 0;
+  if (size_t at = rest.find_first_of("eE"); at != llvm::StringRef::npos) {
+    llvm::StringRef written = rest.substr(at + 1);
+    written.consume_front("+");
+    if (written.getAsInteger(10, exponent) || exponent > maxExponent || exponent < -maxExponent)
+      return std::nullopt;
+    rest = rest.take_front(at);
+  }
+  auto [whole, fraction] = rest.split('.');
+  std::string digits = whole.str() + fraction.str();
+  if (digits.empty() || digits.find_first_not_of("0123456789") != std::string::npos)
+    return std::nullopt;
+  exponent -= long(fraction.size());
+  mpz_class scale;
+  mpz_ui_pow_ui(scale.get_mpz_t(), 10, std::abs(exponent));
+  Rational value(mpz_class(digits, 10));
+  return exponent < 0 ? Rational(value / scale) : Rational(value * scale);
+}
+
+std::optional<int64_t> toInteger(const Rational &value) {
+  if (value.get_den() != 1 || !value.get_num().fits_slong_p())
+    return std::nullopt;
+  return value.get_num().get_si();
+}
+
+Rational floorOf(const Rational &value) {
+  mpz_class whole;
+  mpz_fdiv_q(whole.get_mpz_t(), value.get_num_mpz_t(), value.get_den_mpz_t());
+  return {whole};
+}
+
+Rational ceilingOf(const Rational &value) { return -floorOf(-value); }
+
+double roundedDown(const Rational &value) {
+  constexpr double largest = std::numeric_limits<double>::max();
+  if (abs(value) > largest)
+    return value > 0 ? largest : -HUGE_VAL;
+  double truncated = value.get_d();
+  return Rational(truncated) > value ? std::nextafter(truncated, -HUGE_VAL) : truncated;
+}
+
+double roundedUp(const Rational &value) { return 0.0 - roundedDown(-value); }
+
+double nearestDouble(const Rational &value) {
+  double below = roundedDown(value);
+  double above = roundedUp(value);
+  if (std::isinf(below) || std::isinf(above))
+    return value > 0 ? above : below;
+  return value - below <= above - value ? below : above;
+}
+
+} // namespace reknit

@@ -1,0 +1,80 @@
+#include "Support/Text.h"
+
+#include "llvm/ADT/StringRef.h"
+
+#include <algorithm>
+
+namespace reknit {
+
+size_t characterCount(std::string_view utf8) {
+  return utf8.size() - std::ranges::count_if(utf8, isContinuationByte);
+}
+
+std::string padded(std::string_view text, size_t width) {
+  return std::string(text) + std::string(width - std::min(width, characterCount(text)), ' ');
+}
+
+std::string abbreviated(std::string_view text, size_t width) {
+  std::string line;
+  size_t characters = 0;
+  for (char byte : text) {
+    bool isSpace = byte == ' ' || byte == '\n' || byte == '\t';
+    if (isSpace && (line.empty() || line.back() == ' '))
+      continue;
+    if (!isContinuationByte(byte) && ++characters > width)
+      return line + "…";
+    line += isSpace ? ' ' : byte;
+  }
+  return line;
+}
+
+std::string withCommas(uint64_t number) {
+  std::string digits = std::to_string(number);
+  for (size_t at = digits.size(); at > 3; at -= 3)
+    digits.insert(at - 3, ",");
+  return digits;
+}
+
+std::string counted(uint64_t number, std::string_view noun) {
+  return withCommas(number) + " " + std::string(noun) + (number == 1 ? "" : "s");
+}
+
+std::string joined(const std::vector<std::string> &items, std::string_view separator) {
+  std::string text;
+  for (size_t i = 0; i < items.size(); ++i)
+    text.append(i == 0 ? "" : separator).append(items[i]);
+  return text;
+}
+
+std::string listed(const std::vector<std::string> &items, std::string_view conjunction) {
+  if (items.size() < 2)
+    return joined(items, "");
+  return joined({items.begin(), items.end() - 1}, ", ") + " " + std::string(conjunction) + " " +
+         items.back();
+}
+
+std::string withArticle(std::string_view noun) {
+  return (noun.find_first_of("aeiou") == 0 ? "an " : "a ") + std::string(noun);
+}
+
+std::string ticked(std::string_view name) {
+  return name.find('`') == std::string_view::npos ? "`" + std::string(name) + "`"
+                                                  : std::string(name);
+}
+
+Suggester::Suggester(std::string_view typed)
+    : typed(llvm::StringRef(typed).lower()), distance((typed.size() + 1) / 3 + 1) {}
+
+void Suggester::consider(std::string_view candidate) {
+  std::string lower = llvm::StringRef(candidate).lower();
+  unsigned edits = llvm::StringRef(typed).edit_distance(lower, true, distance + 1);
+  // Two letters that changed places are one slip.
+  if (edits == 2 && typed.size() > 2 && std::ranges::is_permutation(typed, lower))
+    edits = 1;
+  if (edits < distance || (edits == distance && !closest.empty() && candidate < closest)) {
+    closest = candidate;
+    distance = edits;
+  }
+}
+
+} // namespace reknit

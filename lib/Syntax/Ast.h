@@ -1,0 +1,236 @@
+// The abstract syntax of a .rkn file: what was written, with no names resolved.
+#pragma once
+
+#include "Support/Source.h"
+
+#include <memory>
+#include <optional>
+#include <set>
+#include <variant>
+
+namespace reknit::ast {
+
+/// A name without its backticks, or an operator.
+struct Word {
+  std::string text;
+  Loc loc;
+};
+
+struct Dimension;
+
+enum class ExprKind : uint8_t {
+  Error,
+  Literal,     ///< `word`
+  Name,        ///< `word`
+  Member,      ///< operand `.word`
+  Index,       ///< operand `[` operand `]`
+  Call,        ///< operand `(` operands `)`
+  List,        ///< `[` operands `]`
+  Unary,       ///< `word` operand
+  Chain,       ///< operands joined by `operators` of one precedence
+  Conditional, ///< operand `?` operand `:` operand
+  Quantifier,  ///< `word(binders)` operand
+  Temporal,    ///< `word` is AX to EG, A or E for an until, or leadsto
+};
+
+struct Expr {
+  ExprKind kind = ExprKind::Error;
+  bool bracketed = false;
+  Loc loc;
+  Word word;
+  std::vector<Expr> operands;
+  std::vector<Word> operators;
+  std::vector<Dimension> binders;
+  /// What qualifies a temporal operator: a step formula, or the two ends of a window.
+  std::vector<Expr> qualifiers;
+};
+
+/// `N`, `low..high` or an enum, with `index in` before it or not.
+struct Dimension {
+  Word index;
+  Expr first;
+  std::optional<Expr> last;
+  Loc loc() const { return last ? first.loc.through(last->loc) : first.loc; }
+};
+
+/// `int`, `bool`, `real` or `place`, or else a range or an enum.
+struct Type {
+  Word builtin;
+  std::optional<Dimension> range;
+};
+
+/// One name that a declaration introduces, with whichever parts its kind allows.
+struct Declarator {
+  Word name;
+  std::vector<Dimension> dimensions;
+  std::optional<Type> type;
+  std::optional<Expr> value;
+  std::optional<Expr> capacity;
+};
+
+struct Window {
+  Expr low;
+  Expr high;
+  Loc loc;
+};
+
+/// `2 * parts @ [2, 5]`.
+struct Arc {
+  std::vector<Expr> factors;
+  Expr node;
+  std::optional<Window> window;
+};
+
+struct Signal {
+  Word kind;
+  Expr from;
+  std::vector<Expr> to;
+};
+
+struct Edit {
+  Word verb;
+  std::vector<Expr> elements;
+  std::optional<Signal> signal;
+  /// The two ends of an arc. The window of a `retime` is on the first.
+  std::vector<Arc> arc;
+};
+
+struct Stmt;
+using Body = std::vector<Stmt>;
+
+template <class Item> struct For {
+  Dimension binder;
+  std::vector<Item> body;
+};
+
+template <class Item> struct If {
+  Expr condition;
+  std::vector<Item> body;
+  std::vector<Item> otherwise;
+};
+
+struct Let {
+  Declarator local;
+};
+
+/// An assignment, or a call if there is no value.
+struct Assignment {
+  Expr target;
+  Word op;
+  std::optional<Expr> value;
+};
+
+struct While {
+  Expr condition;
+  Body body;
+};
+
+struct Return {
+  std::optional<Expr> value;
+};
+
+/// Stands where a syntax error was skipped.
+struct Skipped {};
+
+struct Stmt {
+  Loc loc;
+  std::variant<Skipped, Let, Assignment, If<Stmt>, For<Stmt>, While, Return, Edit> node;
+};
+
+struct Decl;
+using Block = std::vector<Decl>;
+
+struct Import {
+  /// A path, or a dotted name from the standard library.
+  Word target;
+  bool isPath = false;
+};
+
+struct Semantics {
+  std::vector<std::pair<Word, Word>> settings;
+};
+
+struct Const {};
+struct Var {};
+struct Place {};
+struct Def {};
+
+/// The enum's name comes first among the declared names, and its members follow.
+struct Enum {};
+
+struct Function {
+  std::vector<Declarator> parameters;
+  Body body;
+};
+
+struct Net {
+  std::vector<Declarator> parameters;
+  Block body;
+};
+
+struct Instance {
+  Word net;
+  std::vector<Expr> arguments;
+};
+
+struct Port {
+  bool isInput = false;
+  bool isEvent = false;
+};
+
+struct Transition {
+  std::vector<Arc> inputs;
+  std::vector<Arc> outputs;
+  bool hasTrigger = false;
+  bool needsAll = true;
+  std::vector<Expr> senders;
+  std::optional<Expr> guard;
+  Body action;
+};
+
+struct Configuration {
+  bool isInitial = false;
+  std::optional<Word> base;
+  Block body;
+};
+
+struct Rule {
+  bool isOptional = false;
+  std::vector<Word> sources;
+  std::optional<Word> target;
+  std::optional<Expr> guard;
+  Body body;
+};
+
+struct Property {
+  Expr formula;
+  std::optional<Expr> expected;
+  std::optional<Expr> tolerance;
+};
+
+struct Decl {
+  /// The first word, which says what kind of declaration this is.
+  Word keyword;
+  bool isAbsent = false;
+  std::vector<Declarator> names;
+  using Node =
+      std::variant<Import, Semantics, Const, Var, Place, Def, Enum, Function, Net, Instance, Port,
+                   Transition, Signal, Configuration, Rule, Edit, Property, For<Decl>, If<Decl>>;
+  /// Kept apart because the kinds differ much in size.
+  std::unique_ptr<Node> node;
+
+  template <class Kind> const Kind *as() const { return std::get_if<Kind>(node.get()); }
+};
+
+struct File {
+  Block declarations;
+  /// The names in text that was skipped after a syntax error. Any of them may have been declared.
+  std::set<std::string> skippedNames;
+  /// The names that stand anywhere but in their own declaration.
+  std::set<std::string> mentionedNames;
+};
+
+/// The text of `reknit dump --stage ast`.
+std::string print(const File &file);
+
+} // namespace reknit::ast

@@ -1,0 +1,2 @@
+reknit_grammar(Rkn)
+reknit_library(Syntax PUBLIC ReknitSupport PRIVATE RknGrammar)

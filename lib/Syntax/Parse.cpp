@@ -1,0 +1,77 @@
+#include "Syntax/Parse.h"
+
+#include "Syntax/Builder.h"
+
+#include "RknLexer.h"
+
+namespace reknit {
+namespace {
+
+const Dialect &dialect() {
+  static const Dialect rkn = {
+      .nameToken = RknLexer::NAME,
+      .numberToken = RknLexer::NUMBER,
+      .strayToken = RknLexer::STRAY,
+      .items = {{RknParser::RuleDeclaration, "a declaration"},
+                {RknParser::RuleStatement, "a statement"}},
+      .lists = {{RknParser::RuleFile, RknParser::RuleDeclaration},
+                {RknParser::RuleBlock, RknParser::RuleDeclaration},
+                {RknParser::RuleBody, RknParser::RuleStatement}},
+      .starters = {"absent",   "add",     "condition", "configuration", "const",  "def",
+                   "enum",     "event",   "fn",        "for",           "if",     "import",
+                   "in",       "inhibit", "initial",   "instance",      "let",    "net",
+                   "optional", "out",     "place",     "property",      "remove", "retime",
+                   "return",   "rule",    "semantics", "transition",    "var",    "while"},
+      .closers = {"}"},
+      .reserved = {"true", "false", "inf", "none", "any", "all", "forall", "exists", "sum", "int",
+                   "bool", "real", "place", "AX", "AF", "AG", "EX", "EF", "EG"},
+      .quote = "`"};
+  return rkn;
+}
+
+/// One run of the parser. It owns the parse tree, which goes when the AST has been built.
+struct Session {
+  Session(uint32_t file, const Sources &sources, Diagnostics &diagnostics)
+      : input(sources.text(file)), lexer(&input), tokens(&lexer), parser(file, &tokens),
+        recovery(std::make_shared<Recovery>(dialect(), file, diagnostics)) {
+    checkBrackets(file, tokens);
+    parser.setErrorHandler(recovery);
+  }
+
+  Utf8Stream input;
+  RknLexer lexer;
+  antlr4::CommonTokenStream tokens;
+  BoundedParser<RknParser> parser;
+  std::shared_ptr<Recovery> recovery;
+};
+
+} // namespace
+
+ast::File parseFile(uint32_t file, const Sources &sources, Diagnostics &diagnostics) {
+  ast::File tree;
+  try {
+    Session session(file, sources, diagnostics);
+    RknParser::FileContext *parsed = session.parser.file();
+    Builder builder(file, sources, diagnostics);
+    tree.declarations = builder.declarations(parsed->declaration());
+    tree.mentionedNames = std::move(builder.mentionedNames);
+    tree.skippedNames = std::move(session.recovery->skippedWords);
+  } catch (const Fault &fault) {
+    diagnostics.add(fault.diagnostic());
+  }
+  return tree;
+}
+
+ast::Expr parseExpression(uint32_t file, const Sources &sources, Diagnostics &diagnostics) {
+  try {
+    Session session(file, sources, diagnostics);
+    RknParser::LoneExpressionContext *parsed = session.parser.loneExpression();
+    if (!parsed->exception)
+      return Builder(file, sources, diagnostics).initializer(parsed->initializer());
+  } catch (const Fault &fault) {
+    diagnostics.add(fault.diagnostic());
+  }
+  return {};
+}
+
+} // namespace reknit

@@ -1,0 +1,169 @@
+// Holds the explicit engine and the checker to the naive interpreter, and replays every trace.
+
+#include "Driver/Check.h"
+#include "Harness.h"
+#include "NaiveLogic.h"
+
+#include <gtest/gtest.h>
+#include <rapidcheck.h>
+
+namespace reknit::test {
+namespace {
+
+/// A state of a run, or one of its copies during a wait.
+struct Position {
+  size_t state;
+  int time;
+};
+
+std::vector<Position> replay(const Trace &trace, const Machine &machine, const RandomNet &net,
+                             const NaiveGraph &graph) {
+  auto isCompared = [](const Slot &slot) { return slot.kind != SlotKind::Timer && slot.kind != SlotKind::Structure; };
+  std::map<std::string, int64_t> values;
+  for (const Slot &slot : machine.slots)
+    if (isCompared(slot))
+      values[slot.name] = slot.initial;
+  auto agrees = [&](const NaiveState &state) {
+    for (size_t p = 0; p < net.places.size(); ++p)
+      if (values.at(net.placeName(int(p))) != state.tokens[p])
+        return false;
+    return values.at("v") == state.variable && values["configuration"] == state.configuration;
+  };
+  std::vector<Position> run = {{0, 0}};
+  auto wait = [&](int64_t delay) {
+    for (; delay > 0; --delay)
+      run.push_back({run.back().state, run.back().time + 1});
+  };
+  std::vector<size_t> sources;
+  for (const Trace::Step &step : trace.steps) {
+    std::set<std::string> fired;
+    for (CommandId command : step.label.commands)
+      fired.insert(machine.commands[command].name);
+    for (const Trace::Change &change : step.changes)
+      if (isCompared(machine.slots[change.slot]))
+        values[machine.slots[change.slot].name] = change.after;
+    const std::vector<NaiveEdge> &edges = graph.edges[sources.emplace_back(run.back().state)];
+    auto edge = llvm::find_if(edges, [&](const NaiveEdge &one) {
+      return one.fired == fired && one.delay == step.label.delay;
+    });
+    RC_ASSERT(bool(edge != edges.end()));
+    RC_ASSERT(agrees(graph.states[edge->target]));
+    wait(edge->delay);
+    run.push_back({edge->target, run.back().time});
+  }
+  if (trace.ending.kind == Ending::Kind::Loop)
+    RC_ASSERT(sources.at(trace.ending.loopStart) == run.back().state);
+  else if (trace.ending.kind == Ending::Kind::Stuck)
+    RC_ASSERT(bool(graph.isStuck[run.back().state]));
+  else if (trace.ending.wait > 0)
+    RC_ASSERT(llvm::any_of(graph.edges[run.back().state],
+                           [&](const NaiveEdge &one) { return one.delay >= trace.ending.wait; }));
+  wait(trace.ending.wait);
+  return run;
+}
+
+/// The run must satisfy an E until, and violate an A until.
+void expectEvidence(const Formula &until, const std::vector<Position> &run, Ending::Kind ending,
+                    const NaiveGraph &graph) {
+  std::vector<bool> hold = naiveStates(graph, until.operands[0]);
+  std::vector<bool> goal = naiveStates(graph, until.operands[1]);
+  for (auto [state, time] : run) {
+    bool succeeds = goal[state] && until.admits(time);
+    if (succeeds || !hold[state] || (until.high != unlimited && time > until.high)) {
+      RC_ASSERT(succeeds != until.onAllRuns);
+      return;
+    }
+  }
+  RC_ASSERT(until.onAllRuns);
+  RC_ASSERT(ending == Ending::Kind::Loop ||
+            (ending == Ending::Kind::Stuck && !goal[run.back().state]));
+}
+
+struct Question {
+  std::string text;
+  std::optional<int> answer;
+  std::optional<Formula> until;
+};
+
+std::vector<Question> drawQuestions(const RandomNet &net, const NaiveGraph &graph) {
+  std::vector<Question> questions;
+  for (int i = 0; i < 4; ++i) {
+    Formula formula = Formula::generate(net, graph.isTimed, draw(1, 3), i < 2);
+    std::vector<bool> states = naiveStates(graph, formula);
+    questions.push_back(
+        {formula.text(net), int(states[0]), i < 2 ? std::optional(formula) : std::nullopt});
+    questions.push_back({"count(" + formula.text(net) + ")", int(llvm::count(states, true)), {}});
+  }
+  Formula goal = Formula::generate(net, graph.isTimed, draw(0, 1));
+  for (bool greatest : {false, true})
+    if (graph.isTimed)
+      questions.push_back({fmt::format("{}_time({})", greatest ? "max" : "min", goal.text(net)),
+                           naiveTime(graph, naiveStates(graph, goal), greatest),
+                           {}});
+  int most = 0;
+  for (const NaiveState &state : graph.states)
+    most = std::max(most, state.tokens[0] + state.variable);
+  questions.push_back({"bound(" + net.placeName(0) + " + v)", most, {}});
+  return questions;
+}
+
+void compare(const Machine &machine, unsigned threads, const RandomNet &net,
+             const NaiveGraph &graph, const std::vector<Question> &questions) {
+  Budget budget;
+  budget.threads = threads;
+  budget.grain = 1;
+  Report report = check(machine, budget);
+  size_t edges = 0;
+  for (const std::vector<NaiveEdge> &outgoing : graph.edges)
+    edges += outgoing.size();
+  RC_ASSERT(report.statistics->states == graph.states.size());
+  RC_ASSERT(report.statistics->edges == edges);
+  RC_ASSERT(report.statistics->deadlocks ==
+            size_t(llvm::count_if(graph.edges, [](auto &list) { return list.empty(); })));
+
+  for (size_t i = 0; i < questions.size(); ++i) {
+    const Result &result = report.results[i];
+    const Question &question = questions[i];
+    RC_ASSERT(result.name + " " +
+                  (result.value->isInfinite ? "inf" : result.value->number.get_str()) ==
+              result.name + " " + (question.answer ? std::to_string(*question.answer) : "inf"));
+    if (question.until && bool(*question.answer) != question.until->onAllRuns)
+      RC_ASSERT(result.trace.has_value());
+    if (!result.trace)
+      continue;
+    std::vector<Position> run = replay(*result.trace, machine, net, graph);
+    if (question.until)
+      expectEvidence(*question.until, run, result.trace->ending.kind, graph);
+    if (question.text.starts_with("m") && question.answer)
+      RC_ASSERT(run.back().time == *question.answer);
+  }
+  bool hasTimelock = false;
+  for (const Incident &incident : report.incidents) {
+    hasTimelock |= incident.diagnostic.code == Code::Timelock;
+    if (incident.trace)
+      replay(*incident.trace, machine, net, graph);
+  }
+  RC_ASSERT(hasTimelock == (graph.isTimed && hasNaiveTimelock(graph)));
+}
+
+TEST(Explicit, AgreesWithTheNaiveInterpreter) {
+  size_t sizeable = 0;
+  forRandomCases(1500, [&] {
+    RandomNet net = RandomNet::generate();
+    std::optional<NaiveGraph> graph = exploreNaively(net, 600);
+    RC_PRE(graph.has_value());
+    sizeable += graph->states.size() >= 50;
+    std::vector<Question> questions = drawQuestions(net, *graph);
+    std::string text = net.text();
+    for (size_t i = 0; i < questions.size(); ++i)
+      text += fmt::format("property q{}: {};\n", i, questions[i].text);
+    RC_LOG() << text;
+    Machine machine = machineOf(text);
+    for (unsigned threads : {1, 3})
+      compare(machine, threads, net, *graph, questions);
+  });
+  EXPECT_GE(sizeable, 100U) << "the generator makes too few nets that do anything";
+}
+
+} // namespace
+} // namespace reknit::test

@@ -1,0 +1,31 @@
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import lit.formats
+
+tests = Path(__file__).resolve().parent
+build = Path(lit_config.params["build"])
+corpus = Path(os.environ.get("REKNIT_CORPUS", tests.parents[1] / "shared" / "corpus"))
+
+config.name = "Reknit"
+config.test_format = lit.formats.ShTest(execute_external=True)
+config.suffixes = [".rkn", ".pnml", ".test"]
+config.excludes = ["Inputs"]
+config.test_source_root = str(tests)
+config.test_exec_root = str(build / "test")
+config.environment["PATH"] = os.pathsep.join(
+    [str(build / "bin"), lit_config.params["llvm_tools"], os.environ["PATH"]])
+config.substitutions += [
+    ("%python", f"{sys.executable} -B"),
+    ("%exits", f"sh {tests}/Inputs/exits.sh"),
+    ("%root", str(tests.parent)),
+    ("%corpus", str(corpus)),
+]
+if corpus.is_dir():
+    config.available_features.add("corpus")
+if lit_config.params.get("large"):
+    config.available_features.add("large")
+if shutil.which("dot"):
+    config.available_features.add("graphviz")

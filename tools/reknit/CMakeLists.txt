@@ -1,0 +1,3 @@
+add_executable(reknit main.cpp)
+target_link_libraries(reknit PRIVATE ReknitDriver)
+reknit_warnings(reknit)
