@@ -23,11 +23,18 @@ void print(std::string_view text) { writeAll(STDOUT_FILENO, text, "the standard 
 /// There is nowhere to report that a message could not be written.
 void tell(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
 
-/// From here on Ctrl-C ends the search and keeps what is known. A second one ends the program.
+/// From here on Ctrl-C ends the search and keeps what is known. A later one ends the program.
 void catchInterrupts() {
   struct sigaction action{};
-  action.sa_handler = [](int) { Budget::interrupt(); };
-  action.sa_flags = int(SA_RESETHAND | SA_RESTART);
+  action.sa_handler = [](int number) {
+    // Tools such as `timeout` send one signal twice in a row.
+    static std::atomic<time_t> first = 0;
+    time_t now = time(nullptr);
+    if (time_t earlier = 0; !first.compare_exchange_strong(earlier, now) && now > earlier + 1)
+      _exit(128 + number);
+    Budget::interrupt();
+  };
+  action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
 }

@@ -6,7 +6,7 @@ namespace reknit {
 namespace {
 
 /// Enough look-ups to hide the latency of memory, and few enough to stay in the cache.
-constexpr uint32_t batchSize = 384;
+constexpr uint32_t batchSize = 2048;
 
 } // namespace
 
@@ -197,8 +197,11 @@ template <unsigned Words> inline Outlook Expander::expandQuickly(const Word *sta
 }
 
 template <unsigned Words>
-void Expander::expandRange(const StateStore &store, StateIndex first, StateIndex end) {
-  for (source = first; source != end && batch.size < batchSize; ++source) {
+void Expander::expandSome(const StateStore &store, llvm::ArrayRef<StateIndex> sources) {
+  for (size_t i = 0; i < sources.size() && batch.size < batchSize; ++i) {
+    constexpr size_t lead = 16;
+    __builtin_prefetch(store[sources[std::min(i + lead, sources.size() - 1)]]);
+    source = sources[i];
     uint32_t before = batch.size;
     Outlook outlook;
     try {
@@ -219,13 +222,13 @@ void Expander::expandRange(const StateStore &store, StateIndex first, StateIndex
   }
 }
 
-void Expander::expand(const StateStore &store, StateIndex first, StateIndex end) {
+void Expander::expand(const StateStore &store, llvm::ArrayRef<StateIndex> sources) {
   batch.size = 0;
   batch.ends.clear();
   batch.outlooks.clear();
   overflow = 0;
   try {
-    withWordCount(plan.layout.words(), [&](auto known) { expandRange<known>(store, first, end); });
+    withWordCount(plan.layout.words(), [&](auto known) { expandSome<known>(store, sources); });
   } catch (const Fault &fault) {
     throw StateFault(fault, source);
   }

@@ -30,16 +30,16 @@ public:
   /// Labels are worked out only if there is a table for them.
   Expander(const Plan &plan, LabelTable *labels, const Budget &budget);
 
-  /// Expands the states from `first` on, and stops at `end` or once the batch is big enough.
+  /// Expands the first of `sources`, and more of them until the batch is big enough.
   /// Throws FieldOverflow, or a StateFault for a model error.
-  void expand(const StateStore &store, StateIndex first, StateIndex end);
+  void expand(const StateStore &store, llvm::ArrayRef<StateIndex> sources);
 
   Batch batch;
   Sightings sightings;
 
 private:
   template <unsigned Words>
-  void expandRange(const StateStore &store, StateIndex first, StateIndex end);
+  void expandSome(const StateStore &store, llvm::ArrayRef<StateIndex> sources);
   template <unsigned Words> Outlook expandQuickly(const Word *state);
   template <unsigned Words> void firePlain(Word enabled, size_t word, const Word *state);
   template <unsigned Words> void fireCached(Word enabled, size_t word, const Word *state);

@@ -24,7 +24,7 @@ Layout::Layout(const Machine &machine) {
     fields.add(field);
     fullWidths.add(full);
   }
-  arrange();
+  arrange(false);
 }
 
 /// Lays the fields out in order, and returns the number of words.
@@ -45,13 +45,14 @@ unsigned Layout::place() {
 }
 
 /// Widening costs a pass over all states, so spare bits go to the fields that may need them.
-void Layout::arrange() {
+/// Once many states have been seen, those are the counters and not the places that stayed safe.
+void Layout::arrange(bool hasSeenMany) {
   wordCount = place();
   uint8_t widest = 0;
   for (SlotId slot : fields.ids())
     if (fullWidths[slot] > narrow && grows(slot))
       widest = std::max(widest, fields[slot].width);
-  for (uint8_t width = 1; width < widest; ++width) {
+  for (unsigned width = 1 + hasSeenMany; width < widest + unsigned(hasSeenMany); ++width) {
     IdVector<SlotId, Field> before = fields;
     for (SlotId slot : fields.ids())
       fields[slot].width += grows(slot) && fields[slot].width == width;
@@ -73,7 +74,8 @@ void Layout::arrange() {
     tops[field.word] |= (field.mask ^ field.mask >> 1) << field.shift;
 }
 
-Layout Layout::widened(llvm::ArrayRef<Word> seen, llvm::ArrayRef<FieldOverflow> demands) const {
+Layout Layout::widened(llvm::ArrayRef<Word> seen, size_t stateCount,
+                       llvm::ArrayRef<FieldOverflow> demands) const {
   Layout wider = *this;
   ++wider.widenings;
   // Where fields keep overflowing one by one, widen them all.
@@ -93,7 +95,7 @@ Layout Layout::widened(llvm::ArrayRef<Word> seen, llvm::ArrayRef<FieldOverflow> 
   for (auto [slot, value] : demands)
     wider.fields[slot].width =
         std::max(wider.fields[slot].width, widthOf(fields[slot].encode(value)));
-  wider.arrange();
+  wider.arrange(stateCount > 4096);
   return wider;
 }
 

@@ -54,7 +54,8 @@ public:
   explicit Layout(const Machine &machine);
 
   /// A layout that holds the `demands`, and every state whose bits are among `seen`.
-  Layout widened(llvm::ArrayRef<Word> seen, llvm::ArrayRef<FieldOverflow> demands) const;
+  Layout widened(llvm::ArrayRef<Word> seen, size_t stateCount,
+                 llvm::ArrayRef<FieldOverflow> demands) const;
 
   unsigned words() const { return wordCount; }
   const Field &operator[](SlotId slot) const { return fields[slot]; }
@@ -88,7 +89,7 @@ public:
 
 private:
   unsigned place();
-  void arrange();
+  void arrange(bool hasSeenMany);
   bool grows(SlotId slot) const { return fields[slot].width < fullWidths[slot]; }
 
   IdVector<SlotId, Field> fields;

@@ -1,6 +1,7 @@
 // The breadth-first search. Threads share one level at a time, and everything that could change a
 // verdict is decided between levels, so that their number does not matter.
 
+#include "Explicit/Frontier.h"
 #include "Explicit/Goals.h"
 #include "Explicit/StateSpace.h"
 #include "Support/Parallel.h"
@@ -18,8 +19,10 @@ struct alignas(64) Worker {
   StateStore::Insertion insertion;
   Goals::Tally tally;
   /// The states that it has taken and not yet expanded.
-  StateIndex next = 0;
-  StateIndex end = 0;
+  llvm::ArrayRef<StateIndex> sources;
+  std::vector<Frontier::Run> found;
+  /// Its share of the store's free room.
+  size_t room = 0;
   uint64_t edges = 0;
   uint64_t deadlocks = 0;
   uint32_t batches = 0;
@@ -59,26 +62,26 @@ public:
 
 private:
   void start() {
-    workers.emplace_back(goals);
     makeRoom(1);
-    store.insert(space.plan->layout.pack(machine.initialState()).data(), 1, false,
-                 workers[0].insertion);
+    store.insertFirst(space.plan->layout.pack(machine.initialState()));
   }
 
   void giveUp(const std::string &reason) { space.limit = reason + space.describeGrowth(); }
 
   void expandLevel() {
     levelEnd = store.size();
-    cursor.store(levelBegin, std::memory_order_relaxed);
+    frontier.advance(found);
     active = levelEnd - levelBegin >= 4 * budget.grain ? budget.threads : 1;
+    frontier.divideAmong(active);
     while (workers.size() < active)
-      workers.emplace_back(goals);
+      workers.emplace_back(goals).insertion.needsIndices = options.keepsEdges;
     for (;; resume()) {
       mustPause.store(false, std::memory_order_relaxed);
-      promised.store(store.size(), std::memory_order_relaxed);
+      for (unsigned thread = 0; thread < active; ++thread)
+        workers[thread].room = (store.capacity() - store.size()) / active;
       onThreads(active, [&](unsigned thread) {
         try {
-          work(workers[thread]);
+          work(thread);
         } catch (...) {
           mustPause = true;
           throw;
@@ -89,20 +92,19 @@ private:
     }
   }
 
-  void work(Worker &worker) {
+  void work(unsigned thread) {
+    Worker &worker = workers[thread];
     if (!worker.expander)
       worker.expander = std::make_unique<Expander>(*space.plan, space.labelNumbers.get(), budget);
     while (!mustPause.load(std::memory_order_relaxed)) {
-      if (worker.next == worker.end) {
-        uint64_t first = cursor.fetch_add(budget.grain, std::memory_order_relaxed);
-        if (first >= levelEnd)
-          return;
-        worker.next = first;
-        worker.end = std::min<uint64_t>(first + budget.grain, levelEnd);
-      }
+      if (worker.sources.empty())
+        worker.sources =
+            frontier.take(thread, std::max<size_t>(budget.grain, frontier.size() / active / 32));
+      if (worker.sources.empty())
+        return;
       if (!expandBatch(worker))
         mustPause = true;
-      if (++worker.batches % 64 == 0) {
+      if (++worker.batches % 16 == 0) {
         budget.poll();
         budget.progress([&] { return "exploring: " + counted(store.size(), "state"); });
       }
@@ -113,19 +115,18 @@ private:
   bool expandBatch(Worker &worker) {
     const Batch &batch = worker.expander->batch;
     try {
-      worker.expander->expand(store, worker.next, worker.end);
+      worker.expander->expand(store, worker.sources);
     } catch (const FieldOverflow &overflow) {
       worker.overflow = overflow;
       return false;
     }
     EdgeIndex firstEdge = 0;
-    if (promised.fetch_add(batch.size, std::memory_order_relaxed) + batch.size > store.capacity() ||
-        (options.keepsEdges && !takeEdges(batch.size, firstEdge))) {
+    if (batch.size > worker.room || (options.keepsEdges && !takeEdges(batch.size, firstEdge))) {
       worker.roomWanted = batch.size;
       return false;
     }
     store.insert(batch.states.data(), batch.size, active > 1, worker.insertion);
-    promised.fetch_sub(batch.size - worker.insertion.fresh.size(), std::memory_order_relaxed);
+    worker.room -= worker.insertion.fresh.size();
     if (options.keepsEdges)
       keepEdges(worker, firstEdge);
     if (options.isChecking)
@@ -133,11 +134,22 @@ private:
     worker.edges += batch.size;
     for (Outlook outlook : batch.outlooks)
       worker.deadlocks += outlook.isDeadlock;
-    if (store.size() > budget.maxStates)
+    if (!worker.insertion.fresh.empty() && worker.insertion.fresh.back().second >= budget.maxStates)
       throw TooManyStates();
     observe(worker);
-    worker.next += batch.ends.size();
+    noteFound(worker);
+    worker.sources = worker.sources.drop_front(batch.ends.size());
     return true;
+  }
+
+  void noteFound(Worker &worker) {
+    size_t origin = frontier.positionOf(worker.sources.data());
+    for (auto [position, index] : worker.insertion.fresh)
+      if (Frontier::Run *last = worker.found.empty() ? nullptr : &worker.found.back();
+          last && last->origin == origin && last->first + last->count == index)
+        ++last->count;
+      else
+        worker.found.push_back({origin, index, 1});
   }
 
   bool takeEdges(size_t count, EdgeIndex &first) {
@@ -154,34 +166,31 @@ private:
     std::copy_n(worker.insertion.indices.data(), batch.size, space.edgeTargets.data() + firstEdge);
     if (options.keepsLabels)
       std::copy_n(batch.labels.data(), batch.size, space.edgeLabels.data() + firstEdge);
-    StateIndex source = worker.next;
     uint32_t begin = 0;
-    for (uint32_t end : batch.ends) {
-      space.edgeSpans[source++] = (firstEdge + begin) << StateGraph::degreeBits | (end - begin);
+    for (auto [source, end] : llvm::zip(worker.sources, batch.ends)) {
+      space.edgeSpans[source] = (firstEdge + begin) << StateGraph::degreeBits | (end - begin);
       begin = end;
     }
   }
 
   void keepParents(const Worker &worker) {
     const Batch &batch = worker.expander->batch;
-    llvm::copy(batch.outlooks, space.stateOutlooks.data() + worker.next);
-    for (uint32_t position : worker.insertion.fresh)
-      space.parents[worker.insertion.indices[position]] =
-          worker.next + (std::ranges::upper_bound(batch.ends, position) - batch.ends.begin());
+    for (auto [source, outlook] : llvm::zip(worker.sources, batch.outlooks))
+      space.stateOutlooks[source] = outlook;
+    for (auto [position, index] : worker.insertion.fresh)
+      space.parents[index] =
+          worker.sources[std::ranges::upper_bound(batch.ends, position) - batch.ends.begin()];
   }
 
   void observe(Worker &worker) {
     if (!goals.anyOpen())
       return;
-    StateIndex state = worker.next;
-    try {
-      for (Outlook outlook : worker.expander->batch.outlooks) {
+    for (auto [state, outlook] : llvm::zip(worker.sources, worker.expander->batch.outlooks))
+      try {
         worker.tally.observe(state, store[state], space.plan->layout, outlook);
-        ++state;
+      } catch (const Fault &fault) {
+        throw StateFault(fault, state);
       }
-    } catch (const Fault &fault) {
-      throw StateFault(fault, state);
-    }
   }
 
   /// Does what the threads paused for.
@@ -202,7 +211,8 @@ private:
 
   void widen(llvm::ArrayRef<FieldOverflow> overflows) {
     const Layout &layout = space.plan->layout;
-    auto plan = std::make_unique<Plan>(space.program, layout.widened(store.bitsSeen(), overflows),
+    auto plan = std::make_unique<Plan>(space.program,
+                                       layout.widened(store.bitsSeen(), store.size(), overflows),
                                        options.isChecking);
     store.repack(layout, plan->layout);
     for (Worker &worker : workers) {
@@ -259,6 +269,8 @@ private:
     for (unsigned thread = 0; thread < active; ++thread) {
       collectSightings(workers[thread], sightings);
       goals.collect(workers[thread].tally);
+      llvm::append_range(found, workers[thread].found);
+      workers[thread].found.clear();
     }
     goals.dropAnswered();
     levelBegin = levelEnd;
@@ -327,6 +339,9 @@ private:
   StateStore &store;
   Goals goals;
   std::deque<Worker> workers;
+  Frontier frontier;
+  /// The next level.
+  std::vector<Frontier::Run> found = {{0, 0, 1}};
   unsigned active = 1;
   StateIndex levelBegin = 0;
   StateIndex levelEnd = 0;
@@ -336,10 +351,7 @@ private:
   std::set<std::pair<Code, Loc>> warned;
 
   alignas(64) std::atomic<bool> mustPause = false;
-  alignas(64) std::atomic<uint64_t> cursor = 0;
-  /// The states stored, and those that the batches under way might add.
-  alignas(64) std::atomic<size_t> promised = 0;
-  std::atomic<EdgeIndex> edgesTaken = 0;
+  alignas(64) std::atomic<EdgeIndex> edgesTaken = 0;
 };
 
 } // namespace

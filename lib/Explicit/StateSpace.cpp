@@ -140,7 +140,7 @@ std::optional<StateIndex> StateSpace::findTimelock(StateIndex expanded) const {
         continue;
       isVisited.set(visited.emplace_back(path.emplace_back(state)));
       open.push_back(noState);
-      expander.expand(store, state, state + 1);
+      expander.expand(store, state);
       for (size_t i = 0; !escapes && i < expander.batch.size; ++i)
         escapes =
             isFree[open.emplace_back(store.find(&expander.batch.states[i * plan->layout.words()]))];

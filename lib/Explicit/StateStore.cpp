@@ -8,6 +8,19 @@
 namespace reknit {
 namespace {
 
+/// Marks the place of a miss in the batch, where a state's number is not known yet.
+constexpr uint32_t unsettled = uint32_t(1) << 31;
+
+/// Takes a line from another core early. The builtin does that only for processors named in
+/// advance.
+void prefetchForWriting(const void *address) {
+#ifdef __x86_64__
+  asm("prefetchw %0" : : "m"(*static_cast<const char *>(address)));
+#else
+  __builtin_prefetch(address, 1);
+#endif
+}
+
 /// The table as the inner loops see it, copied out so that its fields stay in registers.
 /// An entry is 0, or a tag above the state's number plus one. All ones for a number means that a
 /// thread has claimed the entry and is about to fill it in.
@@ -35,7 +48,19 @@ template <unsigned Words> struct View {
 
   uint32_t home(uint64_t hash) const { return hash >> shift; }
   uint32_t tag(uint64_t hash) const { return uint32_t(hash) & ~mask; }
-  void prefetch(uint64_t hash) const { __builtin_prefetch(table + home(hash)); }
+
+  /// Skips the entries with other tags, and starts to fetch what settling will need.
+  uint32_t approach(uint64_t hash) const {
+    for (uint32_t at = home(hash);; at = (at + 1) & mask) {
+      uint32_t entry = std::atomic_ref<uint32_t>(table[at]).load(std::memory_order_relaxed);
+      if (entry == 0)
+        return at;
+      if (uint32_t number = entry ^ tag(hash); number <= mask) {
+        __builtin_prefetch(states + size_t(number - 1) * words());
+        return at;
+      }
+    }
+  }
 
   bool holds(StateIndex index, const Word *state) const {
     const Word *stored = states + index * words();
@@ -53,7 +78,7 @@ template <unsigned Words> struct View {
   /// Hashes a batch, and starts to fetch the first of its entries.
   void prepare(const Word *batch, uint32_t size, uint64_t *hashes) const {
     for (uint32_t i = 0; i < size; ++i)
-      prefetch(hashes[i] = hash(batch + i * words()));
+      prefetchForWriting(table + home(hashes[i] = hash(batch + i * words())));
   }
 };
 
@@ -61,95 +86,137 @@ template <unsigned Words> struct View {
 
 StateStore::StateStore(unsigned words, const Budget &budget) : budget(budget), words(words) {}
 
+/// Most successors were met a moment ago, by the same thread. This finds those without a branch
+/// and without leaving the core's own cache.
 template <unsigned Words>
-void StateStore::insertAlone(const Word *batch, uint32_t size, Insertion &result) {
+uint32_t StateStore::filterRecent(const Word *batch, uint32_t size, Insertion &work) const {
   View<Words> view(states.data(), table.data(), words, tableBits);
-  uint64_t *hashes = result.hashes.data();
-  StateIndex *indices = result.indices.data();
-  StateIndex next = this->size();
-  view.prepare(batch, size, hashes);
-  for (uint32_t i = 0; i < size; ++i) {
-    const Word *state = batch + i * view.words();
-    uint32_t tag = view.tag(hashes[i]);
-    for (uint32_t at = view.home(hashes[i]);; at = (at + 1) & view.mask) {
-      uint32_t entry = view.table[at];
-      if (StateIndex index = (entry ^ tag) - 1;
-          index < view.mask && entry != 0 && view.holds(index, state)) {
-        indices[i] = index;
-        break;
-      }
-      if (entry == 0) {
-        view.put(next, state);
-        indices[i] = next;
-        view.table[at] = tag | ++next;
-        result.fresh.push_back(i);
-        break;
-      }
+  Word *recent = work.recentStates.data();
+  uint32_t *recentIndices = work.recentIndices.data();
+  size_t mask = work.recentIndices.size() - 1;
+  Insertion::Miss *misses = work.misses.data();
+  StateIndex *indices = work.indices.data();
+  bool needsIndices = work.needsIndices;
+  uint32_t count = 0;
+  for (uint32_t i = 0; i < size; ++i, batch += view.words()) {
+    uint64_t hash = view.hash(batch);
+    size_t line = hash >> 32 & mask;
+    Word difference = 0;
+    for (size_t word = 0; word < view.words(); ++word)
+      difference |= std::exchange(recent[line * view.words() + word], batch[word]) ^ batch[word];
+    uint32_t ifMissed = -uint32_t(difference != 0);
+    if (needsIndices) {
+      indices[i] = recentIndices[line] =
+          (recentIndices[line] & ~ifMissed) | ((unsettled | count) & ifMissed);
     }
+    misses[count].hash = hash;
+    misses[count].position = i;
+    count += difference != 0;
   }
-  count.store(next, std::memory_order_relaxed);
+  return count;
 }
 
 /// New states first claim their entries, and then take their numbers together, so that threads
 /// meet at the counter once a batch. Whoever finds a claim comes back when its own are filled in.
 template <unsigned Words>
-void StateStore::insertShared(const Word *batch, uint32_t size, Insertion &result) {
+void StateStore::settle(const Word *batch, uint32_t size, bool isShared, Insertion &work) {
   View<Words> view(states.data(), table.data(), words, tableBits);
-  uint64_t *hashes = result.hashes.data();
-  StateIndex *indices = result.indices.data();
-  auto settles = [&](uint32_t i) {
-    const Word *state = batch + i * view.words();
-    uint32_t tag = view.tag(hashes[i]);
-    for (uint32_t at = view.home(hashes[i]);; at = (at + 1) & view.mask) {
+  Insertion::Miss *misses = work.misses.data();
+  auto settles = [&](uint32_t which) __attribute__((always_inline)) {
+    Insertion::Miss &miss = misses[which];
+    uint32_t tag = view.tag(miss.hash);
+    for (uint32_t at = miss.found;; at = (at + 1) & view.mask) {
       std::atomic_ref<uint32_t> place(view.table[at]);
       uint32_t entry = place.load(std::memory_order_acquire);
-      if (entry == 0 &&
-          place.compare_exchange_strong(entry, tag | view.mask, std::memory_order_acquire)) {
-        result.fresh.push_back(i);
-        result.claimed.push_back(at);
+      if (entry == 0 && !isShared)
+        place.store(tag | view.mask, std::memory_order_relaxed);
+      if (entry == 0 && (!isShared || place.compare_exchange_strong(entry, tag | view.mask,
+                                                                    std::memory_order_acquire))) {
+        miss.found = at;
+        work.claimed.push_back(which);
         return true;
       }
       uint32_t number = entry ^ tag;
       if (number == view.mask)
         return false;
-      if (number < view.mask && view.holds(number - 1, state)) {
-        indices[i] = number - 1;
+      if (number < view.mask && view.holds(number - 1, batch + miss.position * view.words())) {
+        miss.found = number - 1;
         return true;
       }
     }
   };
   auto publish = [&] {
-    if (result.claimed.empty())
+    if (work.claimed.empty())
       return;
-    StateIndex next = count.fetch_add(result.claimed.size(), std::memory_order_relaxed);
-    const uint32_t *position = result.fresh.data() + result.fresh.size() - result.claimed.size();
-    for (uint32_t at : result.claimed) {
-      uint32_t i = *position++;
-      view.put(next, batch + i * view.words());
-      indices[i] = next;
-      std::atomic_ref<uint32_t>(view.table[at])
-          .store(view.tag(hashes[i]) | ++next, std::memory_order_release);
+    StateIndex next = count.fetch_add(work.claimed.size(), std::memory_order_relaxed);
+    for (uint32_t which : work.claimed) {
+      Insertion::Miss &miss = misses[which];
+      view.put(next, batch + miss.position * view.words());
+      work.fresh.emplace_back(miss.position, next);
+      std::atomic_ref<uint32_t>(view.table[std::exchange(miss.found, next)])
+          .store(view.tag(miss.hash) | (next + 1), std::memory_order_release);
+      ++next;
     }
-    result.claimed.clear();
+    work.claimed.clear();
   };
 
-  view.prepare(batch, size, hashes);
-  for (uint32_t i = 0; i < size; ++i)
-    if (!settles(i))
-      result.waiting.push_back(i);
-  for (publish(); !result.waiting.empty(); publish())
-    std::erase_if(result.waiting, settles);
+  // Three stages, some way apart: fetch the entry, fetch the state that it names, compare.
+  constexpr uint32_t lead = 80;
+  for (uint32_t i = 0; i < size + 2 * lead; ++i) {
+    if (i < size)
+      prefetchForWriting(view.table + view.home(misses[i].hash));
+    if (i - lead < size)
+      misses[i - lead].found = view.approach(misses[i - lead].hash);
+    if (i - 2 * lead < size && !settles(i - 2 * lead))
+      work.waiting.push_back(i - 2 * lead);
+  }
+  for (publish(); !work.waiting.empty(); publish())
+    std::erase_if(work.waiting, settles);
 }
 
-void StateStore::insert(const Word *batch, uint32_t size, bool isShared, Insertion &result) {
-  if (result.hashes.size() < size) {
-    result.hashes.resize(size);
-    result.indices.resize(size);
+void StateStore::prepare(Insertion &work, uint32_t size) const {
+  if (work.misses.size() <= size) {
+    work.misses.resize(size + 1);
+    work.indices.resize(size + 1);
   }
-  result.fresh.clear();
+  work.fresh.clear();
+  constexpr size_t recentBytes = 1 << 19;
+  size_t lines =
+      std::bit_floor(std::min(room, std::max<size_t>(1, recentBytes / sizeof(Word) / words)));
+  if (work.repackings == repackings && work.recentIndices.size() == lines)
+    return;
+  // A line cannot be empty, so each starts out with the first state.
+  work.repackings = repackings;
+  work.recentIndices.assign(lines, 0);
+  work.recentStates.resize(lines * words);
+  for (size_t line = 0; line < lines; ++line)
+    std::copy_n(states.data(), words, &work.recentStates[line * words]);
+}
+
+void StateStore::insert(const Word *batch, uint32_t size, bool isShared, Insertion &work) {
+  prepare(work, size);
+  if (size == 0)
+    return;
+  uint32_t missed = 0;
   withWordCount(words, [&](auto known) {
-    isShared ? insertShared<known>(batch, size, result) : insertAlone<known>(batch, size, result);
+    missed = filterRecent<known>(batch, size, work);
+    settle<known>(batch, missed, isShared, work);
   });
+  if (!work.needsIndices)
+    return;
+  for (uint32_t which = 0; which < missed; ++which) {
+    const Insertion::Miss &miss = work.misses[which];
+    work.recentIndices[miss.hash >> 32 & (work.recentIndices.size() - 1)] = miss.found;
+  }
+  for (uint32_t i = 0; i < size; ++i)
+    if (work.indices[i] & unsettled)
+      work.indices[i] = work.misses[work.indices[i] & ~unsettled].found;
+}
+
+void StateStore::insertFirst(llvm::ArrayRef<Word> state) {
+  llvm::copy(state, states.data());
+  count = 1;
+  rehash<0>(0, 1, false);
 }
 
 StateIndex StateStore::find(const Word *state) const {
@@ -250,6 +317,7 @@ void StateStore::repack(const Layout &from, const Layout &to) {
   if (!inPlace)
     states = std::move(moved);
   words = to.words();
+  ++repackings;
   fillTable(std::move(spare), tableBits);
 }
 

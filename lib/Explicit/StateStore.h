@@ -14,13 +14,24 @@ class StateStore {
 public:
   /// A thread's working memory for `insert`, and its results.
   struct Insertion {
+    /// If set, `indices` gets the number of every state of the batch.
+    bool needsIndices = false;
     std::vector<StateIndex> indices;
-    /// The positions in the batch of the states that were new.
-    std::vector<uint32_t> fresh;
+    /// The states that were new: their positions in the batch, and their numbers.
+    std::vector<std::pair<uint32_t, StateIndex>> fresh;
 
-    std::vector<uint64_t> hashes;
+    struct Miss {
+      uint64_t hash;
+      uint32_t position;
+      /// A place in the table, and in the end the state's number.
+      uint32_t found;
+    };
+    std::vector<Miss> misses;
     std::vector<uint32_t> claimed;
     std::vector<uint32_t> waiting;
+    std::vector<Word> recentStates;
+    std::vector<StateIndex> recentIndices;
+    unsigned repackings = 0;
   };
 
   StateStore(unsigned words, const Budget &budget);
@@ -31,19 +42,23 @@ public:
 
   /// Gives each state of a batch its number. There must be room for all of them. Several threads
   /// may do this at once if each passes `isShared`.
-  void insert(const Word *batch, uint32_t size, bool isShared, Insertion &result);
+  void insert(const Word *batch, uint32_t size, bool isShared, Insertion &work);
   /// The state must be in the store.
   StateIndex find(const Word *state) const;
 
   /// The rest must not run beside anything else.
+  void insertFirst(llvm::ArrayRef<Word> state);
   void reserve(size_t capacity);
   /// The bits that are set in any state.
   std::vector<Word> bitsSeen() const;
   void repack(const Layout &from, const Layout &to);
 
 private:
-  template <unsigned Words> void insertAlone(const Word *batch, uint32_t size, Insertion &result);
-  template <unsigned Words> void insertShared(const Word *batch, uint32_t size, Insertion &result);
+  void prepare(Insertion &work, uint32_t size) const;
+  template <unsigned Words>
+  uint32_t filterRecent(const Word *batch, uint32_t size, Insertion &work) const;
+  template <unsigned Words>
+  void settle(const Word *batch, uint32_t size, bool isShared, Insertion &work);
   template <unsigned Words> void rehash(size_t begin, size_t end, bool isShared);
   void fillTable(BigArray<uint32_t> empty, unsigned bits);
 
@@ -53,6 +68,7 @@ private:
   BigArray<Word> states;
   BigArray<uint32_t> table;
   unsigned tableBits = 0;
+  unsigned repackings = 0;
   alignas(64) std::atomic<StateIndex> count = 0;
 };
 

@@ -120,7 +120,8 @@ private:
   Operand junction(const ast::Expr &expr, Context context);
   Operand comparison(const ast::Expr &expr, Context context);
   Operand arithmetic(const ast::Expr &expr, Context context);
-  Operand conditional(const ast::Expr &expr, Context context);
+  Entity conditional(const ast::Expr &expr, Context context, const char *wanted);
+  Operand chooseValue(Operand test, const ast::Expr &expr, Context context);
   Operand quantifier(const ast::Expr &expr, size_t binder, Context context);
   Operand temporal(const ast::Expr &expr, Context context);
   Context behind(Operand condition, bool runsIf, Context context) const;

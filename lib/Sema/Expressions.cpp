@@ -27,8 +27,6 @@ Operand Elaborator::compute(const ast::Expr &expr, Context context) {
     return call(expr, context);
   case ExprKind::Unary:
     return unary(expr, context);
-  case ExprKind::Conditional:
-    return conditional(expr, context);
   case ExprKind::Quantifier:
     return quantifier(expr, 0, context);
   case ExprKind::Temporal:
@@ -149,8 +147,15 @@ Operand Elaborator::arithmetic(const ast::Expr &expr, Context context) {
   return make(op, run, expr.loc, context);
 }
 
-Operand Elaborator::conditional(const ast::Expr &expr, Context context) {
+/// A constant condition can choose between things that are not values, such as two places.
+Entity Elaborator::conditional(const ast::Expr &expr, Context context, const char *wanted) {
   Operand test = condition(expr.operands[0], context);
+  if (test && wanted && ir.isConstant(test.id))
+    return resolve(expr.operands[ir.is(test.id, 0) ? 2 : 1], context, wanted);
+  return Entity::of(chooseValue(test, expr, context));
+}
+
+Operand Elaborator::chooseValue(Operand test, const ast::Expr &expr, Context context) {
   Operand then = value(expr.operands[1], behind(test, true, context));
   Operand otherwise = value(expr.operands[2], behind(test, false, context));
   if (!test || !then || !otherwise)

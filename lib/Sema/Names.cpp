@@ -214,6 +214,8 @@ Entity Elaborator::resolve(const ast::Expr &expr, Context context, const char *w
     Operand index = value(expr.operands[1], context);
     return index ? item(base, index, expr, context) : Entity();
   }
+  case ast::ExprKind::Conditional:
+    return conditional(expr, context, wanted);
   default:
     return Entity::of(compute(expr, context));
   }

@@ -28,7 +28,7 @@ public:
   uint64_t maxBytes;
   std::optional<double> maxSeconds;
   unsigned threads = 1;
-  /// How many states a thread takes at a time.
+  /// The fewest states that a thread takes at a time.
   uint32_t grain = 256;
   /// Receives a line about the work in hand, a few times a second after the first second.
   std::function<void(const std::string &)> showProgress;

@@ -18,7 +18,9 @@ struct Position {
 
 std::vector<Position> replay(const Trace &trace, const Machine &machine, const RandomNet &net,
                              const NaiveGraph &graph) {
-  auto isCompared = [](const Slot &slot) { return slot.kind != SlotKind::Timer && slot.kind != SlotKind::Structure; };
+  auto isCompared = [](const Slot &slot) {
+    return slot.kind != SlotKind::Timer && slot.kind != SlotKind::Structure;
+  };
   std::map<std::string, int64_t> values;
   for (const Slot &slot : machine.slots)
     if (isCompared(slot))
@@ -148,7 +150,7 @@ void compare(const Machine &machine, unsigned threads, const RandomNet &net,
 
 TEST(Explicit, AgreesWithTheNaiveInterpreter) {
   size_t sizeable = 0;
-  forRandomCases(1500, [&] {
+  forRandomCases(1000, [&] {
     RandomNet net = RandomNet::generate();
     std::optional<NaiveGraph> graph = exploreNaively(net, 600);
     RC_PRE(graph.has_value());

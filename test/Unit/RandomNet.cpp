@@ -129,12 +129,12 @@ RandomNet RandomNet::generate() {
   net.padding = std::array{0, 0, 8, 20, 50}[draw(0, 4)];
   bool isTimed = !oneIn(4);
   net.declared[{Part::Group}] = {!oneIn(8), {}};
-  net.places.resize(draw(2, 5));
+  net.places.resize(draw(3, 5));
   for (int i = 0; RandomPlace & place : net.places) {
-    place = {draw(0, 2), oneIn(4) ? unlimited : draw(2, 5), oneIn(4)};
+    place = {draw(0, 3), oneIn(5) ? unlimited : draw(3, 7), oneIn(4)};
     net.declared[{Part::Place, i++}] = {!oneIn(15), {}};
   }
-  net.transitions.resize(draw(2, 7));
+  net.transitions.resize(draw(4, 8));
   int inGroup = draw(0, 2);
   for (int i = 0; RandomTransition & transition : net.transitions) {
     transition = {oneIn(5) ? std::optional(net.drawTest()) : std::nullopt,
