@@ -10,9 +10,9 @@ loneExpression : initializer EOF ;
 
 declaration
   : importDecl | semanticsDecl | constDecl | enumDecl | defDecl | functionDecl | netDecl
-  | forDecl | ifDecl | configurationDecl | propertyDecl
+  | forDecl | ifDecl | configurationDecl | propertyDecl | choiceDecl | rewardDecl
   | absent='absent'? (placeDecl | varDecl | transitionDecl | signalDecl | portDecl | instanceDecl
-                      | ruleDecl)
+                      | ruleDecl | resourceDecl)
   | edit ';'
   ;
 block : '{' declaration* '}' ;
@@ -45,7 +45,7 @@ placeDecl : 'place' placeItem (',' placeItem)* ';' ;
 placeItem : name dimensions* (capacity ('=' initializer)? | '=' initializer capacity?)? ;
 capacity : 'capacity' expression ;
 transitionDecl
-  : 'transition' name dimensions* ':' side '->' side trigger? guard? (action | ';')
+  : 'transition' name dimensions* ':' side '->' side trigger? guard? uses? (action | ';')
   ;
 side : 'none' | arc ('+' arc)* ;
 arc : postfix ('*' postfix)* ('@' window)? ;
@@ -61,13 +61,25 @@ signal : kind=('event' | 'condition' | 'inhibit') postfix '->' postfix (',' post
 configurationDecl : initial='initial'? 'configuration' name ('extends' name)? (block | ';') ;
 ruleDecl
   : optional='optional'? 'rule' name dimensions* (':' sources)? ('->' target=name)? guard?
-    (body | ';')
+    uses? (body | ';')
   ;
 sources : 'any' | name ('|' name)* ;
 edit
   : verb=('add' | 'remove') ('arc' arc '->' arc | signal | postfix (',' postfix)*)
   | verb='retime' postfix '->' postfix '@' window
   ;
+
+// Chance and resources
+
+choiceDecl : 'choice' name '{' member* '}' ;
+member : expression ':' declaration ;
+resourceDecl
+  : 'resource' name dimensions* '=' initializer ('refill' ('every' expression | onRule='on' 'rule'))? ';'
+  ;
+uses : 'uses' use (',' use)* ;
+use : postfix ':' expression ;
+rewardDecl : 'reward' name '{' earning* '}' ;
+earning : expression 'per' (unit='time' | unit='step' ('{' step=expression '}')?) guard? ';' ;
 
 // Statements
 
@@ -110,7 +122,18 @@ suffix
   | '[' expression (until='U' window? expression | (',' expression)*) ']'
   ;
 arguments : '(' (expression (',' expression)*)? ')' ;
-primary : literal=(NUMBER | 'true' | 'false' | 'inf') | name | '(' expression ')' ;
+primary : query | literal=(NUMBER | 'true' | 'false' | 'inf') | name | '(' expression ')' ;
+query
+  : (op=('P' | 'Pmin' | 'Pmax' | 'T' | 'Tmin' | 'Tmax') | op=('R' | 'Rmin' | 'Rmax') ('{' name '}')?)
+    ('=' '?' | relation=('<' | '<=' | '>' | '>=') limit) '[' path ']'
+  ;
+path
+  : op='X' expression
+  | op=('F' | 'G') ('<=' limit)? expression
+  | op='C' '<=' limit
+  | expression op=('U' | 'W') ('<=' limit)? expression
+  ;
+limit : NUMBER | name | '(' expression ')' ;
 
 // A keyword is one only where it stands. The words that are missing here are the reserved ones.
 name
@@ -120,7 +143,9 @@ name
   | 'inhibit' | 'initial' | 'instance' | 'leadsto' | 'let' | 'net' | 'on' | 'optional' | 'out'
   | 'property' | 'remove' | 'retime' | 'return' | 'rule' | 'semantics' | 'transition' | 'var'
   | 'when' | 'while' | 'within'
-  | 'U'
+  | 'choice' | 'every' | 'per' | 'refill' | 'resource' | 'reward' | 'step' | 'time' | 'uses'
+  | 'C' | 'F' | 'G' | 'P' | 'Pmax' | 'Pmin' | 'R' | 'Rmax' | 'Rmin' | 'T' | 'Tmax' | 'Tmin' | 'U'
+  | 'W' | 'X'
   ;
 
 NUMBER : [0-9]+ ('.' [0-9]+)? ([eE] [+-]? [0-9]+)? ;

@@ -1,5 +1,5 @@
 reknit_library(Driver
-  PUBLIC ReknitSema ReknitExplicit ReknitLogic ReknitImportPnml
+  PUBLIC ReknitSema ReknitExplicit ReknitLogic ReknitMarkov ReknitImportPnml ReknitImportPrism
   PRIVATE CLI11::CLI11)
 set_source_files_properties(CommandLine.cpp PROPERTIES
   COMPILE_DEFINITIONS REKNIT_VERSION="${PROJECT_VERSION}")

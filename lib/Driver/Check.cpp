@@ -2,192 +2,52 @@
 
 #include "Driver/Check.h"
 
-#include "Logic/Checker.h"
-#include "Support/Text.h"
+#include "Driver/Engine.h"
 
 namespace reknit {
 namespace {
 
-/// What is known of a property or a part of one.
-struct Finding {
-  std::optional<Value> value;
-  std::string reason;
-  std::optional<Trace> trace;
-};
+using markov::Accuracy;
+using markov::Undecided;
 
-bool matches(const Value &value, const Value &expected, const std::optional<Rational> &tolerance) {
-  if (value.isInfinite || expected.isInfinite)
-    return value.isInfinite == expected.isInfinite;
-  Rational allowed = value.type == Type::Real ? abs(expected.number) / 1'000'000 : Rational(0);
-  return abs(value.number - expected.number) <= tolerance.value_or(allowed);
-}
-
-/// Infinity can be compared, and added to; other arithmetic on it has no value.
-Value apply(const Expr &expr, const Value &left, const Value &right) {
-  if (!left.isInfinite && !right.isInfinite)
-    return {expr.type, applyExactly(expr.op, left.number, right.number, expr.loc)};
-  if (expr.type == Type::Bool)
-    return {Type::Bool,
-            applyExactly(expr.op, int(left.isInfinite), int(right.isInfinite), expr.loc)};
-  if (expr.op == Op::Min)
-    return left.isInfinite ? right : left;
-  if (expr.op == Op::Max || expr.op == Op::Add)
-    return {expr.type, 0, true};
-  throw Fault(Code::OutOfRange, expr.loc,
-              fmt::format("`{}` is applied to a value that is `inf`", spelling(expr.op)));
-}
-
-class Session {
+/// Puts one property's value together from the answers of an engine.
+class Combiner {
 public:
-  Session(const Machine &machine, const Budget &budget)
-      : machine(machine), ir(machine.ir), budget(budget) {}
+  Combiner(const Ir &ir, Engine &engine, const Accuracy &accuracy)
+      : ir(ir), engine(engine), accuracy(accuracy) {}
 
-  Report run() {
-    for (const Property &property : machine.properties)
-      plan(property.formula);
-    search();
-    report.statistics = Statistics::of(*space);
-    report.incidents = space->warnings;
-    if (space->error)
-      report.incidents.push_back(*space->error);
-    for (const Property &property : machine.properties)
-      report.results.push_back(judge(property));
-    return std::move(report);
-  }
-
-private:
-  std::optional<Goal> asGoal(ExprId id) const {
-    const Expr &expr = ir[id];
-    if (!expr.has(IsTemporal | IsQuery))
-      return Goal{Goal::Kind::Initial, id};
-    if (expr.op == Op::ExistsUntil && ir.is(expr.operands[0], 1) && ir.windowOf(expr) == Window() &&
-        !ir[expr.operands[1]].has(IsTemporal))
-      return Goal{Goal::Kind::Reach, expr.operands[1]};
-    if ((expr.op == Op::Count || expr.op == Op::Bound) && !ir[expr.operands[0]].has(IsTemporal))
-      return Goal{expr.op == Op::Count ? Goal::Kind::Count : Goal::Kind::Bound, expr.operands[0]};
-    return std::nullopt;
-  }
-
-  /// Whether `id` is a question for the checker. It also takes the connectives that guard an
-  /// operand which can fail, since a goal would be evaluated regardless.
-  bool needsGraph(ExprId id) const {
-    const Expr &expr = ir[id];
-    return expr.op >= Op::ExistsNext ||
-           (!expr.has(IsQuery) && llvm::any_of(expr.operands, [&](ExprId operand) {
-             return ir[operand].has(MayFail) && !ir[operand].has(IsTemporal);
-           }));
-  }
-
-  void plan(ExprId id) {
-    if (ir[id].op == Op::Infinity || !planned.insert(id).second)
+  static void plan(const Ir &ir, Engine &engine, ExprId id) {
+    if (ir[id].op == Op::Infinity)
       return;
-    if (std::optional<Goal> goal = asGoal(id)) {
-      goalOf[id] = options.goals.size();
-      options.goals.push_back(*goal);
-    } else if (needsGraph(id)) {
-      options.keepsEdges = true;
-      options.keepsLabels |= machine.isTimed;
-      ir.walk(id, [&](const Expr &expr) {
-        options.keepsLabels |= expr.op == Op::ExistsNext && !ir.is(expr.operands[0], 1);
-      });
-    } else {
+    if (engine.takes(id))
+      engine.plan(id);
+    else
       for (ExprId operand : ir[id].operands)
-        plan(operand);
-    }
+        plan(ir, engine, operand);
   }
 
-  void search() {
-    options.isChecking = true;
-    options.visitsAll = options.keepsEdges || machine.properties.empty();
-    space = explore(machine, options, budget);
-    graphLimit = space->limit;
-    if (space->isComplete && options.keepsEdges)
-      checker.emplace(machine, *space, budget);
-    bool anyOpen =
-        llvm::any_of(space->answers, [](const Answer &answer) { return !answer.isFinal; });
-    if (space->ranOutOfMemory && options.keepsEdges && anyOpen) {
-      // The goals alone may still fit.
-      space.reset();
-      options.keepsEdges = options.keepsLabels = options.visitsAll = false;
-      space = explore(machine, options, budget);
-    }
-  }
-
-  Finding unknown(const std::string &limit) const {
-    return {.reason = space->error ? "the model has an error" : limit};
-  }
-
-  Finding fromGoal(ExprId id, size_t index) const {
-    const Answer &answer = space->answers[index];
-    Goal::Kind kind = options.goals[index].kind;
-    if (!answer.isFinal || !answer.value) {
-      Finding finding = unknown(space->limit);
-      if (kind == Goal::Kind::Bound && answer.value)
-        finding.reason += "; it is at least " + answer.value->get_str();
-      return finding;
-    }
-    Finding finding{Value{ir[id].type, *answer.value}};
-    if (answer.witness && kind != Goal::Kind::Initial)
-      finding.trace = space->traceTo(*answer.witness);
-    return finding;
-  }
-
-  Finding fromGraph(ExprId id, const Property &property) {
-    if (!checker)
-      return unknown(graphLimit);
-    Checker::Result result = checker->check(id);
-    Finding finding{Value{ir[id].type, result.value, result.value == infinity}};
-    if (result.path)
-      finding.trace = space->traceOf(*result.path);
-    if (result.restsOnZeroTimeCycle) {
-      Diagnostic warning{
-          Code::ZeroTimeCycle,
-          property.loc,
-          fmt::format("the result of `{}` rests on a cycle that takes no time", property.name),
-          {}};
-      warning.note({}, "it would be another if every run had to let time pass");
-      report.incidents.push_back({warning, std::nullopt});
-    }
-    return finding;
-  }
-
-  /// One operand that is known can decide a connective, even if a limit leaves others open.
-  Finding connect(const Expr &expr, const Property &property) {
-    bool decisive = expr.op == Op::Or;
-    Finding whole{Value{Type::Bool, !decisive}};
-    for (ExprId operand : expr.operands) {
-      Finding part = evaluate(operand, property);
-      if (part.value && part.value->isTrue() == decisive)
-        return part;
-      if (!part.value)
-        whole = std::move(part);
-      else if (whole.value && !whole.trace)
-        whole.trace = std::move(part.trace);
-    }
-    return whole;
-  }
-
-  Finding evaluate(ExprId id, const Property &property) {
+  Finding evaluate(ExprId id) {
     const Expr &expr = ir[id];
     if (expr.op == Op::Infinity)
-      return {constant(id)};
-    if (auto goal = goalOf.find(id); goal != goalOf.end())
-      return fromGoal(id, goal->second);
-    if (needsGraph(id))
-      return fromGraph(id, property);
+      return {Value{Type::Int, 0, true}};
+    if (engine.takes(id)) {
+      Finding finding = engine.answer(id, accuracy);
+      restsOnZeroTimeCycle |= finding.restsOnZeroTimeCycle;
+      return finding;
+    }
     if (expr.op == Op::And || expr.op == Op::Or)
-      return connect(expr, property);
+      return connect(expr);
     if (expr.op == Op::Select || expr.op == Op::Call)
       throw Fault(Code::Misplaced, expr.loc,
                   "a number that describes all runs cannot be an index or an argument");
 
-    Finding whole = evaluate(expr.operands[0], property);
+    Finding whole = evaluate(expr.operands[0]);
     if (whole.value && expr.op == Op::If)
-      return evaluate(expr.operands[whole.value->isTrue() ? 1 : 2], property);
+      return evaluate(expr.operands[whole.value->isTrue() ? 1 : 2]);
     if (whole.value && expr.operands.size() == 1 && expr.op >= Op::Not)
       whole.value = apply(expr, *whole.value, *whole.value);
     for (ExprId operand : llvm::drop_begin(expr.operands)) {
-      Finding part = whole.value ? evaluate(operand, property) : whole;
+      Finding part = whole.value ? evaluate(operand) : whole;
       if (!part.value || !whole.value)
         return part;
       whole.value = apply(expr, *whole.value, *part.value);
@@ -199,63 +59,168 @@ private:
     return whole;
   }
 
+  bool restsOnZeroTimeCycle = false;
+
+private:
+  /// One operand that is known can decide a connective, even if a limit leaves others open.
+  Finding connect(const Expr &expr) {
+    bool decisive = expr.op == Op::Or;
+    Finding whole{Value{Type::Bool, !decisive}};
+    for (ExprId operand : expr.operands) {
+      Finding part = evaluate(operand);
+      if (part.value && part.value->isTrue() == decisive)
+        return part;
+      if (!part.value)
+        whole = std::move(part);
+      else if (whole.value && !whole.trace)
+        whole.trace = std::move(part.trace);
+    }
+    return whole;
+  }
+
+  const Ir &ir;
+  Engine &engine;
+  const Accuracy &accuracy;
+};
+
+class Session {
+public:
+  Session(const Machine &machine, const Budget &budget, const CheckOptions &options)
+      : machine(machine), ir(machine.ir), options(options),
+        engine(makeExplicitEngine(machine, budget)) {}
+
+  Report run() {
+    for (const Property &property : machine.properties)
+      if (property.formula)
+        Combiner::plan(ir, *engine, property.formula);
+    engine->search(report);
+    for (const Property &property : machine.properties)
+      report.results.push_back(judge(property));
+    return std::move(report);
+  }
+
+private:
+  /// Each is tried where the one before leaves the result open.
+  std::vector<Accuracy> accuracies() const {
+    constexpr double finest = 1e-13;
+    constexpr double patience = 2e10;
+    if (options.isExact)
+      return {{.isExact = true}};
+    return {{.slack = std::max(options.precision / 1000, finest)},
+            {.slack = finest},
+            {.isExact = true, .operations = patience}};
+  }
+
   Value constant(ExprId id) const {
     return ir[id].op == Op::Infinity ? Value{Type::Int, 0, true}
                                      : Value{ir[id].type, ir.number(id)};
   }
 
-  Finding attempt(const Property &property) {
-    try {
-      return evaluate(property.formula, property);
-    } catch (const LimitReached &limit) {
-      return {.reason = limit.what()};
-    } catch (const std::bad_alloc &) {
-      return {.reason = "the system has no more memory to give"};
-    } catch (const StateFault &fault) {
-      report.incidents.push_back({fault.diagnostic(), space->traceTo(fault.state)});
-    } catch (const Fault &fault) {
-      report.incidents.push_back({fault.diagnostic(), std::nullopt});
-    }
-    return {.reason = "the property has an error"};
+  bool isPrecise(const Value &value) const {
+    return value.high() - value.low() <=
+           Rational(options.precision) * std::min<Rational>(abs(value.low()), abs(value.high()));
   }
 
-  Result judge(const Property &property) {
-    Finding finding = attempt(property);
-    Result result{property.name,  property.text,           Status::Unknown, finding.value, {},
-                  finding.reason, std::move(finding.trace)};
-    if (property.expected)
-      result.expected = constant(property.expected);
+  /// A scheduler is given only if the chain that it induces has the value that was reported.
+  Scheduler checkedScheduler(ExprId measure) {
+    Scheduler scheduler = *engine->schedulerFor(measure);
+    const Value &optimum = scheduler.optimum;
+    const Value &achieved = scheduler.achieved;
+    if (optimum.isInfinite != achieved.isInfinite || achieved.low() > optimum.high() ||
+        achieved.high() < optimum.low() || !isPrecise(achieved))
+      throw Undecided(fmt::format("the strategy that was found achieves {}", achieved.text()));
+    return scheduler;
+  }
+
+  void attempt(const Property &property, const Accuracy &accuracy, Result &result) {
+    Combiner combiner(ir, *engine, accuracy);
+    Finding finding = combiner.evaluate(property.formula);
+    result.reason = std::move(finding.reason);
     if (!finding.value)
-      return result;
+      return;
+    const Value &value = *finding.value;
+    if (value.interval)
+      result.bounds = value.interval;
+    if (!isPrecise(value))
+      throw Undecided(
+          fmt::format("the bounds did not come within the precision of {}", options.precision));
     std::optional<Rational> tolerance;
     if (property.tolerance)
       tolerance = ir.number(property.tolerance);
-    if (result.expected)
-      result.status =
-          matches(*finding.value, *result.expected, tolerance) ? Status::Passed : Status::Failed;
-    else if (finding.value->type == Type::Bool)
-      result.status = finding.value->isTrue() ? Status::Passed : Status::Failed;
-    else
-      result.status = Status::Computed;
+    bool passes = result.expected ? matches(value, *result.expected, tolerance) : value.isTrue();
+    if (ExprId measure = scheduledMeasure(ir, property); measure && options.wantsSchedulers)
+      result.scheduler = checkedScheduler(measure);
+    result.status = !result.expected && value.type != Type::Bool ? Status::Computed
+                    : passes                                     ? Status::Passed
+                                                                 : Status::Failed;
+    result.value = value;
+    result.bounds.reset();
+    result.trace = std::move(finding.trace);
+    if (combiner.restsOnZeroTimeCycle)
+      report.incidents.push_back(
+          {{Code::ZeroTimeCycle,
+            property.loc,
+            fmt::format("the result of `{}` rests on a cycle that takes no time", property.name),
+            {{{}, "it would be another if every run had to let time pass"}}},
+           std::nullopt});
+  }
+
+  void settle(const Property &property, Result &result) {
+    std::string firstReason;
+    for (const Accuracy &accuracy : accuracies())
+      try {
+        attempt(property, accuracy, result);
+        return;
+      } catch (const Undecided &doubt) {
+        if (firstReason.empty())
+          firstReason = doubt.what();
+      }
+    result.reason = firstReason + "; `--exact` works on until it has the answer";
+  }
+
+  Result judge(const Property &property) {
+    Result result{property.name, property.text};
+    if (property.expected)
+      result.expected = constant(property.expected);
+    if (!property.formula) {
+      result.reason = property.refusal.message;
+      report.incidents.push_back(
+          {{Code::UnsupportedProperty, property.refusal.loc, result.reason, {}}, std::nullopt});
+      return result;
+    }
+    result.reason = "the property has an error";
+    try {
+      settle(property, result);
+    } catch (const LimitReached &limit) {
+      result.reason = limit.what();
+    } catch (const std::bad_alloc &) {
+      result.reason = "the system has no more memory to give";
+    } catch (const TracedFault &fault) {
+      report.incidents.push_back(fault.incident);
+    } catch (const Fault &fault) {
+      report.incidents.push_back({fault.diagnostic(), std::nullopt});
+    }
     return result;
   }
 
   const Machine &machine;
   const Ir &ir;
-  const Budget &budget;
-  ExploreOptions options;
-  std::set<ExprId> planned;
-  std::map<ExprId, size_t> goalOf;
-  std::unique_ptr<Exploration> space;
-  std::string graphLimit;
-  std::optional<Checker> checker;
+  const CheckOptions &options;
+  std::unique_ptr<Engine> engine;
   Report report;
 };
 
 } // namespace
 
-Report check(const Machine &machine, const Budget &budget) {
-  return Session(machine, budget).run();
+ExprId scheduledMeasure(const Ir &ir, const Property &property) {
+  ExprId id = property.formula;
+  if (id && ir[id].op == Op::Threshold)
+    id = ir[id].operands[0];
+  return id && markov::Analysis::hasStrategy(ir[id]) ? id : ExprId();
+}
+
+Report check(const Machine &machine, const Budget &budget, const CheckOptions &options) {
+  return Session(machine, budget, options).run();
 }
 
 } // namespace reknit

@@ -5,7 +5,16 @@
 
 namespace reknit {
 
-/// One search serves all properties, and keeps edges only if one of them needs edges.
-Report check(const Machine &machine, const Budget &budget);
+struct CheckOptions {
+  /// The widest interval, relative to its value, that counts as a result.
+  double precision = 1e-6;
+  bool isExact = false;
+  bool wantsSchedulers = false;
+};
+
+/// The measure of a property that has a best scheduler, or none.
+ExprId scheduledMeasure(const Ir &ir, const Property &property);
+
+Report check(const Machine &machine, const Budget &budget, const CheckOptions &options = {});
 
 } // namespace reknit

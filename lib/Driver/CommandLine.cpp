@@ -45,14 +45,12 @@ void addInput(CLI::App &command, Options &options) {
   command.add_option("FILE", options.input.path, "The model; its format is told from its content")
       ->required();
   auto define = [&](const std::vector<std::string> &texts) {
-    for (const std::string &text : texts) {
-      auto [name, value] = llvm::StringRef(text).split('=');
-      if (name.empty() || value.empty())
-        refuse(fmt::format("-D takes NAME=VALUE, not `{}`", text));
-      options.input.definitions.push_back({decode(name.trim()), decode(value)});
-    }
+    for (const std::string &text : texts)
+      options.constants.add(decode(text));
   };
-  command.add_option_function<std::vector<std::string>>("-D", define, "Give a constant a value")
+  command
+      .add_option_function<std::vector<std::string>>(
+          "-D", define, "Give a constant a value, or several to sweep: N=2..10 or p=0.1,0.2")
       ->type_name("NAME=VALUE")
       ->allow_extra_args(false);
 }
@@ -66,7 +64,7 @@ void addProperties(CLI::App &command, Options &options) {
              "Take this formula in place of the file's properties");
   repeatable("--properties", options.input.propertyFiles, "FILE",
              "Take this file's properties in place of the model's");
-  repeatable("--only", options.only, "NAME", "Take only the property of this name");
+  repeatable("--only", options.input.only, "NAME", "Take only the property of this name");
 }
 
 void addCommon(CLI::App &command, Options &options) {
@@ -98,8 +96,40 @@ void addCommon(CLI::App &command, Options &options) {
   command.add_option("--seed", "The seed of random choices; an exhaustive search makes none")
       ->type_name("N")
       ->check(CLI::NonNegativeNumber.description(""));
-  command.add_flag("--json", options.json, "Print one JSON object");
+  command.add_flag("--csv", options.csv, "Print the results as CSV")
+      ->excludes(command.add_flag("--json", options.json, "Print one JSON object"));
+  command.add_option("--plot", options.plotPath, "Draw the results of a sweep")
+      ->type_name("OUT.svg");
   command.add_flag("-q,--quiet", options.quiet, "Leave out traces, warnings and progress");
+}
+
+void addNumbers(CLI::App &command, Options &options) {
+  auto setPrecision = [&](const std::string &text) {
+    std::optional<Rational> number = parseDecimal(text);
+    if (!number || *number <= 0 || *number >= 1)
+      refuse(
+          fmt::format("--precision takes a number between 0 and 1 such as 1e-9, not `{}`", text));
+    options.checking.precision = roundedDown(*number);
+  };
+  command
+      .add_option_function<std::string>("--precision", setPrecision,
+                                        "The relative width of an interval (default: 1e-6)")
+      ->type_name("EPSILON");
+  command.add_flag("--exact", options.checking.isExact,
+                   "Compute chances and expectations as fractions");
+  command
+      .add_option("--strategy", options.strategyPath,
+                  "Write the schedulers that achieve the results")
+      ->type_name("OUT");
+}
+
+void checkCombination(const Options &options) {
+  bool isSwept = options.constants.isSwept();
+  if (!isSwept && !options.plotPath.empty())
+    refuse("--plot draws a sweep; give a constant several values, as in `-D N=2..10`");
+  if (isSwept &&
+      (options.verb == Verb::Dump || !options.graphPath.empty() || !options.strategyPath.empty()))
+    refuse("`dump`, --graph and --strategy take one value for each constant, not a sweep");
 }
 
 std::string suggestion(const CLI::App &app, llvm::ArrayRef<const char *> arguments) {
@@ -134,6 +164,7 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
 
   CLI::App &check = addVerb(Verb::Check, "check", "Check a model's properties");
   addProperties(check, options);
+  addNumbers(check, options);
   addCommon(check, options);
   CLI::App &explore =
       addVerb(Verb::Explore, "explore", "Count states, edges, deadlocks and configurations");
@@ -158,6 +189,8 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
   }
   if (app.get_subcommands().empty())
     refuse("give a command, as in `reknit check FILE`; see `reknit --help`");
+  checkCombination(options);
+  options.checking.wantsSchedulers = !options.strategyPath.empty();
   return options;
 }
 

@@ -1,43 +1,21 @@
-// Runs one command, and sends its results and messages where they belong.
+// Runs one command.
 
 #include "Driver/Main.h"
 
-#include "Driver/Check.h"
-#include "Driver/Options.h"
+#include "Driver/Console.h"
 #include "Driver/Render.h"
 #include "Support/Parallel.h"
 #include "Support/Terminal.h"
-#include "Support/Text.h"
 #include "Syntax/Parse.h"
 
 #include "llvm/Support/thread.h"
 
 #include <csignal>
+#include <filesystem>
 #include <unistd.h>
 
 namespace reknit {
 namespace {
-
-void print(std::string_view text) { writeAll(STDOUT_FILENO, text, "the standard output"); }
-
-/// There is nowhere to report that a message could not be written.
-void tell(std::string_view text) { std::fwrite(text.data(), 1, text.size(), stderr); }
-
-/// From here on Ctrl-C ends the search and keeps what is known. A later one ends the program.
-void catchInterrupts() {
-  struct sigaction action{};
-  action.sa_handler = [](int number) {
-    // Tools such as `timeout` send one signal twice in a row.
-    static std::atomic<time_t> first = 0;
-    time_t now = time(nullptr);
-    if (time_t earlier = 0; !first.compare_exchange_strong(earlier, now) && now > earlier + 1)
-      _exit(128 + number);
-    Budget::interrupt();
-  };
-  action.sa_flags = SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
-  sigaction(SIGTERM, &action, nullptr);
-}
 
 class Invocation {
 public:
@@ -54,8 +32,7 @@ public:
       }
     });
     guarded([&] { conclude(); });
-    takeDiagnostics();
-    return report.exitCode();
+    return exitCodeOf(runs);
   }
 
 private:
@@ -64,118 +41,136 @@ private:
       work();
     } catch (const Fault &fault) {
       diagnostics.add(fault.diagnostic());
+    } catch (const LimitReached &limit) {
+      diagnostics.report(Code::InputLimit, {}, "the model was not compiled, because {}",
+                         limit.what());
     } catch (const std::bad_alloc &) {
       diagnostics.report(Code::InputLimit, {},
                          "the model does not fit in the memory that the system gives");
     }
+    takeDiagnostics();
+  }
+
+  void announce(Incident incident) {
+    console.announce(incident, runs.back());
+    runs.back().report.incidents.push_back(std::move(incident));
+  }
+
+  void takeDiagnostics() {
+    for (Diagnostic &diagnostic : std::exchange(diagnostics, {}).take())
+      announce({std::move(diagnostic), std::nullopt});
   }
 
   void execute() {
-    if (options.verb == Verb::Dump && options.stage == "ast") {
-      dumpSyntax();
-      return;
-    }
-    if (!compile())
-      return;
-    if (options.verb == Verb::Dump) {
-      print(reknit::print(*machine));
-      return;
-    }
-    setBudget();
-    takeDiagnostics();
-    catchInterrupts();
-    options.verb == Verb::Check ? adopt(check(*machine, budget)) : explore();
-  }
-
-  void dumpSyntax() {
-    uint32_t file = sources.add(options.input.path, readText(options.input.path));
-    if (looksLikeXml(sources.text(file)))
-      throw Fault(Code::BadOption, {}, "only a .rkn file has the stage `ast`");
-    print(ast::print(parseFile(file, sources, diagnostics)));
-  }
-
-  /// False if there is nothing more to do.
-  bool compile() {
-    Model model = load(options.input, sources, diagnostics);
-    if (!diagnostics.hasErrors())
-      select(model.properties);
-    if (diagnostics.hasErrors())
-      return false;
-    if (options.verb == Verb::Dump && options.stage == "model") {
-      print(reknit::print(model));
-      return false;
-    }
-    if (options.verb == Verb::Check && model.properties.empty())
-      diagnostics
-          .report(Code::NoProperties, {},
-                  "{} has no properties, so only model errors are looked for", options.input.path)
-          .note({}, "give one with `-p 'AG !deadlock'`, or a file of them with `--properties`");
-    machine = std::make_unique<Machine>(lower(model));
-    return true;
-  }
-
-  /// The name of an array of properties selects all of them.
-  void select(std::vector<Property> &properties) {
-    auto isNamed = [](const Property &property, const std::string &name) {
-      return property.name == name || property.name.starts_with(name + "[");
-    };
-    for (const std::string &name : options.only) {
-      if (llvm::any_of(properties,
-                       [&](const Property &property) { return isNamed(property, name); }))
-        continue;
-      Suggester suggester(name);
-      for (const Property &property : properties)
-        suggester.consider(property.name);
-      diagnostics.report(Code::BadOption, {}, "--only: there is no property named `{}`", name)
-          .suggest(suggester.best());
-    }
-    if (!options.only.empty())
-      std::erase_if(properties, [&](const Property &property) {
-        return llvm::none_of(options.only,
-                             [&](const std::string &name) { return isNamed(property, name); });
-      });
-  }
-
-  void setBudget() {
     budget.threads = options.threads.value_or(availableCores());
     budget.maxStates = options.maxStates.value_or(budget.maxStates);
     budget.maxBytes = options.maxBytes.value_or(budget.maxBytes);
     budget.maxSeconds = options.maxSeconds;
-    if (!options.quiet && isTerminal(STDERR_FILENO))
-      budget.showProgress = [this](const std::string &line) {
-        showsProgress = true;
-        tell("\r\033[K" + line);
-      };
+    budget.showProgress = console.progress();
+    Loader loader(options.input, sources, budget);
+    if (options.verb == Verb::Dump) {
+      dump(loader);
+      return;
+    }
+    open(plot, options.plotPath);
+    for (size_t i = 0; i < options.constants.size() && !Budget::isInterrupted(); ++i) {
+      if (i > 0)
+        runs.emplace_back();
+      runs.back().constants = options.constants.definitions(i, true);
+      budget.restart();
+      guarded([&] { runWith(loader, options.constants.definitions(i, false)); });
+    }
   }
 
-  void explore() {
-    std::optional<OutputFile> file;
-    if (!options.graphPath.empty()) {
-      file.emplace(options.graphPath);
-      // One thread numbers the states the same way every time.
-      budget.threads = 1;
+  void dump(Loader &loader) {
+    std::vector<Definition> definitions = options.constants.definitions(0, false);
+    if (options.stage == "ast" && !loader.isRkn())
+      throw Fault(Code::BadOption, {}, "only a .rkn file has the stage `ast`");
+    if (options.stage == "ast") {
+      console.print(ast::print(parseFile(loader.file, sources, diagnostics)));
+    } else if (options.stage == "model") {
+      if (Model model = loader.model(definitions, diagnostics); !diagnostics.hasErrors())
+        console.print(print(model));
+    } else if (Machine machine = loader.machine(definitions, diagnostics);
+               !diagnostics.hasErrors()) {
+      console.print(print(machine));
     }
-    ExploreOptions wishes{
-        .isChecking = bool(file), .keepsEdges = bool(file), .keepsLabels = bool(file)};
-    std::unique_ptr<Exploration> space = reknit::explore(*machine, wishes, budget);
+  }
+
+  /// Opening a file before the work that fills it finds a wrong path early.
+  void open(std::optional<OutputFile> &file, const std::string &path) {
+    if (path.empty())
+      return;
+    std::error_code error;
+    for (uint32_t source = 1; source <= sources.count(); ++source)
+      if (std::filesystem::is_regular_file(path, error) &&
+          std::filesystem::equivalent(path, sources.name(source), error))
+        throw Fault(Code::CannotWrite, {},
+                    fmt::format("{} is an input, so it is not overwritten", path));
+    file.emplace(path);
+  }
+
+  void runWith(Loader &loader, const std::vector<Definition> &definitions) {
+    Machine compiled = loader.machine(definitions, diagnostics);
+    if (diagnostics.hasErrors())
+      return;
+    const Machine &machine =
+        *(runs.back().machine = std::make_unique<Machine>(std::move(compiled)));
+    if (options.verb == Verb::Check && machine.properties.empty())
+      diagnostics
+          .report(Code::NoProperties, {},
+                  "{} has no properties, so only model errors are looked for", options.input.path)
+          .note({}, fmt::format("give one with `-p '{}'`, or a file of them with `--properties`",
+                                loader.sampleFormula()));
+    takeDiagnostics();
+    catchInterrupts();
+    options.verb == Verb::Check ? check(machine) : explore(machine);
+  }
+
+  void check(const Machine &machine) {
+    std::optional<OutputFile> file;
+    open(file, options.strategyPath);
+    if (file && llvm::none_of(machine.properties, [&](const Property &property) {
+          return bool(scheduledMeasure(machine.ir, property));
+        }))
+      throw Fault(
+          Code::BadOption, {},
+          "--strategy needs a property that is one `P`, `R` or `T` over `F`, `G`, `U` or `W`");
+    adopt(reknit::check(machine, budget, options.checking));
+    if (file && llvm::any_of(runs.back().report.results,
+                             [](const Result &result) { return result.scheduler.has_value(); })) {
+      writeStrategies(runs.back().report, machine, *file);
+      file->commit();
+    }
+  }
+
+  void explore(const Machine &machine) {
+    std::optional<OutputFile> file;
+    open(file, options.graphPath);
+    ExploreOptions wishes{.isChecking = bool(file),
+                          .keepsEdges = bool(file),
+                          .keepsLabels = bool(file),
+                          .isOrdered = bool(file)};
+    std::unique_ptr<Exploration> space = reknit::explore(machine, wishes, budget);
     Report found{Statistics::of(*space), {}, {}};
     if (space->error && !file) {
       // Counting keeps nothing to trace the error with.
       space.reset();
-      space = reknit::explore(*machine, {.isChecking = true}, budget);
+      space = reknit::explore(machine, {.isChecking = true}, budget);
     }
     if (space->error)
       found.incidents.push_back(*space->error);
-    else if (found.statistics && !found.statistics->isComplete)
+    else if (!found.statistics->isComplete)
       found.statistics->limit = space->limit;
+    adopt(std::move(found));
     if (file && space->isComplete) {
-      writeDot(*space, *machine, *file);
+      writeDot(*space, machine, *file);
       file->commit();
     }
-    adopt(std::move(found));
   }
 
   void adopt(Report found) {
+    Report &report = runs.back().report;
     report.statistics = std::move(found.statistics);
     report.results = std::move(found.results);
     if (report.statistics)
@@ -184,43 +179,36 @@ private:
       announce(std::move(incident));
   }
 
-  void clearProgress() {
-    if (showsProgress.exchange(false))
-      tell("\r\033[K");
-  }
-
-  void announce(Incident incident) {
-    clearProgress();
-    bool isForPeople = !options.json || incident.diagnostic.code == Code::CannotWrite;
-    if (isForPeople && (!options.quiet || isError(incident.diagnostic.code)))
-      tell(render(incident.diagnostic, sources, wantsColour(STDERR_FILENO)) +
-           (incident.trace ? renderTrace(*incident.trace, *machine) : ""));
-    report.incidents.push_back(std::move(incident));
-  }
-
-  void takeDiagnostics() {
-    for (Diagnostic &diagnostic : diagnostics.take())
-      announce({std::move(diagnostic), std::nullopt});
-  }
-
   void conclude() {
-    takeDiagnostics();
-    clearProgress();
+    const Run &run = runs.front();
+    bool hasResults =
+        llvm::any_of(runs, [](const Run &one) { return one.report.statistics.has_value(); });
+    if (plot && hasResults)
+      guarded([&] {
+        plot->write(renderPlot(runs));
+        plot->commit();
+      });
     if (options.json)
-      print(renderJson(report, machine.get(), sources));
-    else if (report.statistics && options.verb == Verb::Check && !report.results.empty())
-      print(renderResults(report, *machine, {wantsColour(STDOUT_FILENO), !options.quiet}));
-    else if (report.statistics)
-      print(renderStatistics(*report.statistics));
+      console.print(renderJson(runs, sources));
+    else if (hasResults && options.csv)
+      console.print(renderCsv(runs));
+    else if (hasResults && options.constants.isSwept())
+      console.print(renderTable(runs));
+    else if (hasResults && !run.report.results.empty())
+      console.print(
+          renderResults(run.report, *run.machine, {wantsColour(STDOUT_FILENO), !options.quiet}));
+    else if (hasResults)
+      console.print(renderStatistics(*run.report.statistics));
   }
 
   Budget budget;
   Options options;
   Sources sources;
+  Console console{options, sources};
   Diagnostics diagnostics;
-  std::unique_ptr<Machine> machine;
-  Report report;
-  std::atomic<bool> showsProgress = false;
+  /// One for each combination of the constants so far.
+  std::vector<Run> runs = std::vector<Run>(1);
+  std::optional<OutputFile> plot;
 };
 
 } // namespace
@@ -229,6 +217,7 @@ int runProgram(int argc, const char *const *argv) {
   // A closed pipe or a file size limit is then a failed write, which is reported.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
+
   // The front end recurses as deep as the input limits allow, whatever stack the shell gives.
   constexpr unsigned stackBytes = 64 << 20;
   ExitCode code{};

@@ -1,7 +1,9 @@
 // One call of the program.
 #pragma once
 
+#include "Driver/Check.h"
 #include "Driver/Load.h"
+#include "Driver/Sweep.h"
 
 namespace reknit {
 
@@ -10,9 +12,11 @@ enum class Verb : uint8_t { Check, Explore, Dump };
 struct Options {
   Verb verb = Verb::Check;
   Input input;
-  /// The names of the properties to check; all of them if empty.
-  std::vector<std::string> only;
+  Sweep constants;
+  CheckOptions checking;
   std::string graphPath;
+  std::string strategyPath;
+  std::string plotPath;
   std::string stage;
 
   std::optional<unsigned> threads;
@@ -20,6 +24,7 @@ struct Options {
   std::optional<uint64_t> maxBytes;
   std::optional<double> maxSeconds;
   bool json = false;
+  bool csv = false;
   bool quiet = false;
 };
 

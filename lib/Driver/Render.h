@@ -16,8 +16,12 @@ std::string renderTrace(const Trace &trace, const Machine &machine);
 std::string renderResults(const Report &report, const Machine &machine, TextStyle style);
 std::string renderStatistics(const Statistics &statistics);
 
-/// `machine` is null if the model did not compile.
-std::string renderJson(const Report &report, const Machine *machine, const Sources &sources);
+std::string renderJson(llvm::ArrayRef<Run> runs, const Sources &sources);
+void writeStrategies(const Report &report, const Machine &machine, OutputFile &file);
+
+std::string renderTable(llvm::ArrayRef<Run> runs);
+std::string renderCsv(llvm::ArrayRef<Run> runs);
+std::string renderPlot(llvm::ArrayRef<Run> runs);
 
 void writeDot(const Exploration &graph, const Machine &machine, OutputFile &file);
 

@@ -1,57 +1,56 @@
 // A report as one JSON object. Fields may be added, but never renamed or removed.
 
+#include "Driver/JsonWriter.h"
 #include "Driver/Render.h"
-
-#include "llvm/Support/JSON.h"
-#include "llvm/Support/raw_ostream.h"
 
 namespace reknit {
 namespace {
 
 constexpr int formatVersion = 1;
 
-class JsonWriter {
+class ReportWriter : JsonWriter {
 public:
-  JsonWriter(llvm::raw_ostream &out, const Machine *machine, const Sources &sources)
-      : json(out, 1), machine(machine), sources(sources) {}
+  ReportWriter(llvm::raw_ostream &out, const Sources &sources)
+      : JsonWriter(out, 1), sources(sources) {}
 
-  void write(const Report &report) {
+  void write(llvm::ArrayRef<Run> runs) {
     json.object([&] {
       json.attribute("format", formatVersion);
-      if (report.statistics)
-        json.attributeObject("statistics", [&] { statistics(*report.statistics); });
+      if (runs[0].constants.empty() && runs[0].report.statistics)
+        json.attributeObject("statistics", [&] { statistics(*runs[0].report.statistics); });
+      if (!runs[0].constants.empty())
+        json.attributeArray("runs", [&] {
+          for (const Run &run : runs)
+            within(run, [&] {
+              if (run.report.statistics)
+                json.attributeObject("statistics", [&] { statistics(*run.report.statistics); });
+            });
+        });
       json.attributeArray("results", [&] {
-        for (const Result &one : report.results)
-          json.object([&] { result(one); });
+        for (const Run &run : runs)
+          for (const Result &one : run.report.results)
+            within(run, [&] { result(one); });
       });
       json.attributeArray("diagnostics", [&] {
-        for (const Incident &one : report.incidents)
-          json.object([&] { incident(one); });
+        for (const Run &run : runs)
+          for (const Incident &one : run.report.incidents)
+            within(run, [&] { incident(one); });
       });
     });
   }
 
 private:
-  void text(llvm::StringRef key, const std::string &value) {
-    json.attribute(key, llvm::json::isUTF8(value) ? value : llvm::json::fixUTF8(value));
-  }
-
-  /// LLVM would write 0.008 with seventeen digits.
-  void real(llvm::StringRef key, double value) {
-    json.attributeBegin(key);
-    json.rawValue(fmt::format("{}", value));
-    json.attributeEnd();
-  }
-
-  void value(llvm::StringRef key, const Value &value) {
-    if (value.type == Type::Bool)
-      json.attribute(key, value.isTrue());
-    else if (value.isInfinite || abs(value.number) > int64_t(1) << 53)
-      text(key, value.text());
-    else if (std::optional<int64_t> whole = toInteger(value.number))
-      json.attribute(key, *whole);
-    else
-      real(key, nearestDouble(value.number));
+  /// An object that says to which run of a sweep it belongs.
+  void within(const Run &run, llvm::function_ref<void()> fields) {
+    machine = run.machine.get();
+    json.object([&] {
+      if (!run.constants.empty())
+        json.attributeObject("constants", [&] {
+          for (const Definition &constant : run.constants)
+            text(constant.name, constant.value);
+        });
+      fields();
+    });
   }
 
   void statistics(const Statistics &statistics) {
@@ -67,14 +66,18 @@ private:
   }
 
   void result(const Result &result) {
-    static constexpr const char *statuses[] = {"passed", "failed", "computed", "unknown"};
+
     text("name", result.name);
     text("formula", result.formula);
-    text("status", statuses[size_t(result.status)]);
+    text("status", statusName(result.status));
     if (result.value)
       value("value", *result.value);
     else
       json.attribute("value", nullptr);
+    if (std::optional<Value::Interval> bounds = result.interval())
+      interval("interval", *bounds);
+    if (result.value && result.interval() && !result.value->interval)
+      text("exact", result.value->number.get_str());
     if (result.expected)
       value("expected", *result.expected);
     if (result.status == Status::Unknown)
@@ -93,23 +96,13 @@ private:
       return;
     json.attributeObject(key, [&] {
       for (const Trace::Change &change : llvm::make_filter_range(step.changes, fits))
-        if (const Slot &slot = machine->slots[change.slot]; slot.valueNames.empty())
-          value(slot.name, {slot.type, change.after});
-        else
-          text(slot.name, slot.valueNames[change.after]);
+        slot(machine->slots[change.slot], change.after);
     });
   }
 
   void step(const Trace::Step &step, int64_t time) {
-    const auto &commands = step.label.commands;
     value("time", {Type::Int, time});
-    text("kind", commands.empty()                                          ? "wait"
-                 : machine->commands[commands[0]].role >= Role::Preempting ? "rule"
-                                                                           : "step");
-    json.attributeArray("fired", [&] {
-      for (CommandId command : commands)
-        json.value(machine->commands[command].name);
-    });
+    label(step.label, *machine);
     changes("changes", step, {SlotKind::Tokens, SlotKind::Variable});
     changes("structure", step, {SlotKind::Structure, SlotKind::Configuration});
   }
@@ -161,17 +154,16 @@ private:
       trace(*incident.trace);
   }
 
-  llvm::json::OStream json;
-  const Machine *machine;
+  const Machine *machine = nullptr;
   const Sources &sources;
 };
 
 } // namespace
 
-std::string renderJson(const Report &report, const Machine *machine, const Sources &sources) {
+std::string renderJson(llvm::ArrayRef<Run> runs, const Sources &sources) {
   std::string text;
   llvm::raw_string_ostream out(text);
-  JsonWriter(out, machine, sources).write(report);
+  ReportWriter(out, sources).write(runs);
   return out.str() + "\n";
 }
 

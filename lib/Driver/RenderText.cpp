@@ -25,7 +25,16 @@ std::string badge(Status status, bool colour) {
 std::string outcome(const Result &result) {
   if (!result.value || (result.value->type == Type::Bool && !result.expected))
     return "";
-  std::string text = "  = " + result.value->text();
+  const Value &value = *result.value;
+  std::string text = "  = " + value.text();
+  if (value.interval) {
+    // Rounded to one digit, it must not come out too small.
+    double error =
+        roundedUp(std::max<Rational>(value.high() - value.number, value.number - value.low()));
+    text += fmt::format(" ± {:.0e}", error + std::pow(10, std::floor(std::log10(error))) / 2);
+  } else if (text.find('/') != std::string::npos) {
+    text += fmt::format(" ≈ {:.10g}", nearestDouble(value.number));
+  }
   return result.status == Status::Failed && result.expected
              ? text + ", expected " + result.expected->text()
              : text;
@@ -63,7 +72,11 @@ std::string renderResults(const Report &report, const Machine &machine, TextStyl
     bool isRoutine =
         result.status == Status::Passed && result.value && result.value->type != Type::Bool;
     if (result.status == Status::Unknown)
-      text += "      unknown: " + result.reason + "\n";
+      text += "      unknown: " + result.reason + "\n" +
+              (result.bounds
+                   ? fmt::format("      it lies in [{}, {}]\n", roundedDown(result.bounds->low),
+                                 roundedUp(result.bounds->high))
+                   : "");
     else if (style.showsTraces && result.trace && !isRoutine)
       text += renderTrace(*result.trace, machine);
   }

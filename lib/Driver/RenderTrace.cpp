@@ -65,7 +65,7 @@ std::string describeLabel(const Label &label, const Machine &machine) {
   std::vector<std::string> names;
   for (CommandId command : label.commands)
     names.push_back(machine.commands[command].name);
-  if (machine.commands[label.commands[0]].role >= Role::Preempting)
+  if (isRule(machine.commands[label.commands[0]].role))
     return "rule " + names[0];
   return names.size() == 1 ? names[0] : "{" + joined(names, ", ") + "}";
 }

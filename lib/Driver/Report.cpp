@@ -2,12 +2,15 @@
 
 namespace reknit {
 
-std::string Value::text() const {
-  if (isInfinite)
-    return "inf";
-  if (type == Type::Bool)
-    return isTrue() ? "true" : "false";
-  return number.get_str();
+const char *statusName(Status status) {
+  static constexpr const char *names[] = {"passed", "failed", "computed", "unknown"};
+  return names[size_t(status)];
+}
+
+std::optional<Value::Interval> Result::interval() const {
+  if (value && value->type == Type::Real && !value->isInfinite)
+    return {{value->low(), value->high()}};
+  return bounds;
 }
 
 Statistics Statistics::of(const Exploration &exploration) {
@@ -35,6 +38,13 @@ ExitCode Report::exitCode() const {
     return ExitCode::Failure;
   bool isCutShort = results.empty() && statistics && !statistics->limit.empty();
   return has(Status::Unknown) || isCutShort ? ExitCode::Unknown : ExitCode::Success;
+}
+
+ExitCode exitCodeOf(llvm::ArrayRef<Run> runs) {
+  for (ExitCode code : {ExitCode::BadInput, ExitCode::Failure, ExitCode::Unknown})
+    if (llvm::any_of(runs, [&](const Run &run) { return run.report.exitCode() == code; }))
+      return code;
+  return ExitCode::Success;
 }
 
 } // namespace reknit

@@ -1,25 +1,39 @@
 // What a command found out, before it is shown as text or JSON.
 #pragma once
 
+#include "Driver/Value.h"
 #include "Explicit/Explore.h"
+#include "Model/CompileOptions.h"
 
 namespace reknit {
 
 enum class ExitCode : uint8_t { Success = 0, Failure = 1, BadInput = 2, Unknown = 3 };
 
-/// A Boolean, an exact number or infinity.
-struct Value {
-  Type type = Type::Int;
-  Rational number;
-  bool isInfinite = false;
-
-  bool isTrue() const { return number != 0; }
-  std::string text() const;
-};
-
 enum class Status : uint8_t { Passed, Failed, Computed, Unknown };
 
+const char *statusName(Status status);
+
+/// What to do in each state in which there is a choice.
+struct Scheduler {
+  struct Decision {
+    std::vector<int64_t> state;
+    /// What is left of the property's bound, or infinity.
+    int64_t left;
+    /// Among `labels`, one for each branch of the option to take; none to end the run.
+    std::vector<uint32_t> branches;
+  };
+
+  Value optimum;
+  /// The value of the chain that it induces.
+  Value achieved;
+  std::vector<Label> labels;
+  std::vector<Decision> decisions;
+};
+
 struct Result {
+  /// Where a real result lies, even if it is `Unknown`.
+  std::optional<Value::Interval> interval() const;
+
   std::string name;
   std::string formula;
   Status status = Status::Unknown;
@@ -28,6 +42,9 @@ struct Result {
   /// Why the status is `Unknown`.
   std::string reason;
   std::optional<Trace> trace;
+  /// What is known of a number that is `Unknown`.
+  std::optional<Value::Interval> bounds;
+  std::optional<Scheduler> scheduler;
 };
 
 struct Statistics {
@@ -54,5 +71,17 @@ struct Report {
   bool hasErrors() const;
   ExitCode exitCode() const;
 };
+
+/// The work for one combination of the constants.
+struct Run {
+  /// Those that are swept.
+  std::vector<Definition> constants;
+  /// Null if the model did not compile.
+  std::unique_ptr<Machine> machine;
+  Report report;
+};
+
+/// The worst of all.
+ExitCode exitCodeOf(llvm::ArrayRef<Run> runs);
 
 } // namespace reknit

@@ -37,6 +37,8 @@ struct ExploreOptions {
   bool isChecking = false;
   bool keepsEdges = false;
   bool keepsLabels = false;
+  /// Whether the states must be numbered the same way every time, which takes a single thread.
+  bool isOrdered = false;
 };
 
 /// A warning or a model error, with the run that leads to it.

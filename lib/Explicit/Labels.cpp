@@ -5,6 +5,11 @@ namespace reknit {
 void describe(const Move &move, Label &label) {
   label.commands.assign(move.commands.begin(), move.commands.end());
   label.delay = move.delay;
+  label.link = move.link;
+  if (move.probability)
+    label.probability = *move.probability;
+  else
+    label.probability.reset();
 }
 
 LabelTable::LabelTable(const Machine &machine) : tickIndex(machine.commands.size()) {
@@ -14,7 +19,10 @@ LabelTable::LabelTable(const Machine &machine) : tickIndex(machine.commands.size
 }
 
 size_t LabelTable::Cache::Hash::operator()(const Label &label) const {
-  size_t hash = label.delay;
+  size_t hash = label.delay * 4 + size_t(label.link);
+  if (label.probability)
+    hash += mpz_get_ui(label.probability->get_num_mpz_t()) * 0xD6E8FEB86659FD93 +
+            mpz_get_ui(label.probability->get_den_mpz_t()) * 31;
   for (CommandId command : label.commands)
     hash = hash * 0x9E3779B97F4A7C15 + command.index + 1;
   return hash;
@@ -23,7 +31,8 @@ size_t LabelTable::Cache::Hash::operator()(const Label &label) const {
 uint32_t LabelTable::Cache::indexOf(const Move &move) {
   if (move.commands.empty())
     return table.tick();
-  if (move.commands.size() == 1 && move.delay == 0)
+  if (move.commands.size() == 1 && move.delay == 0 && move.link == Link::NewOption &&
+      !move.probability)
     return move.commands[0].index;
   describe(move, sought);
   if (auto found = known.find(sought); found != known.end())

@@ -19,7 +19,9 @@ Plan::Plan(const Program &program, Layout layout, bool watchesAlerts)
     : program(program), layout(std::move(layout)), footprints(program.commands.size()) {
   const Machine &machine = program.machine;
   for (CommandId id : machine.commands.ids())
-    if (machine.commands[id].role != Role::Follower)
+    if (const Command &command = machine.commands[id];
+        command.role != Role::Follower &&
+        (!command.draw || machine.draws[command.draw].members[0] == id))
       addCommand(id);
 
   std::vector<ExprId> waits;
@@ -27,7 +29,8 @@ Plan::Plan(const Program &program, Layout layout, bool watchesAlerts)
     for (CommandId id : program.starters) {
       const Command &command = machine.commands[id];
       waits.push_back(command.awaited);
-      if (command.holdsTime != command.guard && machine.time == TimeMode::Window) {
+      if ((command.draw || command.holdsTime != command.guard) &&
+          machine.time == TimeMode::Window) {
         Word bit = add(command.holdsTime, {});
         masks.back().holdsTime |= bit;
       }
@@ -56,20 +59,22 @@ Word Plan::add(ExprId predicate, Entry entry) {
   return Word(1) << (predicates.size() - 1) % 64;
 }
 
+/// The first member of a draw stands for all of it.
 void Plan::addCommand(CommandId id) {
   const Command &command = program.machine.commands[id];
   auto firstShift = uint32_t(shifts.size());
   auto firstKey = uint32_t(keys.size());
-  bool isPlain = command.role == Role::Starter && !command.body &&
-                 program.commands[id].receivers.empty() && addShifts(command);
+  bool isPlain = command.role == Role::Starter && !command.body && !command.draw &&
+                 command.parties.empty() && program.commands[id].receivers.empty() &&
+                 addShifts(command);
   if (!isPlain)
     addKey(id);
-  Word bit =
-      add(command.guard, isPlain ? Entry{id.index, firstShift, uint32_t(shifts.size()) - firstShift}
-                                 : Entry{id.index, firstKey, uint32_t(keys.size()) - firstKey});
+  Word bit = add(command.draw ? program.machine.draws[command.draw].anyEnabled : command.guard,
+                 isPlain ? Entry{id.index, firstShift, uint32_t(shifts.size()) - firstShift}
+                         : Entry{id.index, firstKey, uint32_t(keys.size()) - firstKey});
   Masks &own = masks.back();
   own.plain |= isPlain ? bit : 0;
-  own.holdsTime |= command.holdsTime == command.guard ? bit : 0;
+  own.holdsTime |= !command.draw && command.holdsTime == command.guard ? bit : 0;
   (command.role == Role::Starter    ? own.starters
    : command.role == Role::Optional ? own.optional
                                     : own.preempting) |= bit;

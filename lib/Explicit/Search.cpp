@@ -71,7 +71,7 @@ private:
   void expandLevel() {
     levelEnd = store.size();
     frontier.advance(found);
-    active = levelEnd - levelBegin >= 4 * budget.grain ? budget.threads : 1;
+    active = !options.isOrdered && levelEnd - levelBegin >= 4 * budget.grain ? budget.threads : 1;
     frontier.divideAmong(active);
     while (workers.size() < active)
       workers.emplace_back(goals).insertion.needsIndices = options.keepsEdges;

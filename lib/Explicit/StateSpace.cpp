@@ -56,6 +56,25 @@ StateSet StateSpace::statesWhere(ExprId predicate, const StateSet &among) const 
   return result;
 }
 
+void StateSpace::forEachValue(ExprId number, const StateSet &among,
+                              llvm::function_ref<void(StateIndex, const Rational &)> visit) const {
+  Bytecode bytecode(machine.ir, machine.cells());
+  Routine routine = bytecode.compileReal(number);
+  std::vector<SlotId> slots = machine.slotsRead(number);
+  Evaluator evaluator(bytecode);
+  Pacer pacer(budget);
+  for (StateIndex state : among.set_bits()) {
+    pacer.step();
+    plan->layout.unpack(store[state], slots, evaluator.state());
+    evaluator.setObservations(outlooks[state].isDeadlock, outlooks[state].isStuck);
+    try {
+      visit(state, evaluator.real(routine));
+    } catch (const Fault &fault) {
+      throw StateFault(fault, state);
+    }
+  }
+}
+
 /// Labels need not be stored for a trace: the definition finds the move again.
 Trace::Step StateSpace::stepFrom(StateIndex state, Stepper &stepper,
                                  llvm::function_ref<bool(const Move &)> accepts) const {

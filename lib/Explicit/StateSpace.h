@@ -11,6 +11,8 @@ public:
   StateSpace(const Machine &machine, const ExploreOptions &options, const Budget &budget);
 
   StateSet statesWhere(ExprId predicate, const StateSet &among) const override;
+  void forEachValue(ExprId number, const StateSet &among,
+                    llvm::function_ref<void(StateIndex, const Rational &)> visit) const override;
   Trace traceOf(const Path &path) const override;
   Trace traceTo(StateIndex state) const override;
   std::vector<int64_t> valuesOf(StateIndex state) const override;

@@ -2,9 +2,10 @@
 
 namespace reknit {
 
-Checker::Checker(const Machine &machine, const StateGraph &graph, const Budget &budget)
-    : machine(machine), ir(machine.ir), graph(graph), navigator(graph, budget),
-      everywhere(graph.size(), true) {}
+Checker::Checker(const Machine &machine, const StateGraph &graph, const Budget &budget,
+                 Oracle oracle)
+    : machine(machine), ir(machine.ir), graph(graph), oracle(std::move(oracle)),
+      navigator(graph, budget), everywhere(graph.size(), true) {}
 
 Checker::Result Checker::check(ExprId question) {
   Result result;
@@ -31,7 +32,7 @@ int64_t Checker::valueOf(ExprId question, std::optional<Path> *path) {
     return states(expr.operands[0], everywhere).count();
   if (expr.op != Op::MinTime && expr.op != Op::MaxTime) {
     bool truth = holds(question, 0);
-    if (path && explain(question, truth, walk))
+    if (path && explain(question, truth, walk) && expr.op != Op::Threshold)
       *path = std::move(walk.path);
     return truth;
   }
@@ -73,6 +74,8 @@ StateSet Checker::states(ExprId formula, const StateSet &among) {
     return StateSet(among).reset(open);
   case Op::Not:
     return open.reset(states(expr.operands[0], among));
+  case Op::Threshold:
+    return oracle(formula, among);
   default:
     return open &= temporalStates(formula);
   }
@@ -116,7 +119,7 @@ StateSet Checker::nextStates(const Expr &next) {
 /// no single run can, as for an `EF` that is false.
 bool Checker::explain(ExprId formula, bool truth, Walk &walk) {
   const Expr &expr = ir[formula];
-  if (!expr.has(IsTemporal))
+  if (!expr.has(IsTemporal) || expr.op == Op::Threshold)
     return true;
   if (expr.op == Op::Not)
     return explain(expr.operands[0], !truth, walk);

@@ -15,7 +15,10 @@ public:
     bool restsOnZeroTimeCycle = false;
   };
 
-  Checker(const Machine &machine, const StateGraph &graph, const Budget &budget);
+  /// Gives the states of a set in which a threshold on a chance or an expectation holds.
+  using Oracle = std::function<StateSet(ExprId, const StateSet &)>;
+
+  Checker(const Machine &machine, const StateGraph &graph, const Budget &budget, Oracle oracle);
 
   /// May throw LimitReached, or a StateFault where the formula cannot be evaluated.
   Result check(ExprId question);
@@ -35,6 +38,7 @@ private:
   const Machine &machine;
   const Ir &ir;
   const StateGraph &graph;
+  Oracle oracle;
   Navigator navigator;
   StateSet everywhere;
   bool ignoresZeroTimeCycles = false;

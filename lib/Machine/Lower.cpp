@@ -10,8 +10,8 @@ Lowering::Lowering(const Model &model, Machine &machine)
     : model(model), machine(machine), ir(machine.ir), wiring(model, ir),
       lower(ir, [this](const Expr &leaf) { return lowerLeaf(leaf); }),
       slotOf(model.elements.size()), timerOf(model.elements.size()),
-      commandOf(model.elements.size()), featureSlot(model.features.size()),
-      dependants(model.features.size()) {}
+      commandOf(model.elements.size()), weightOf(model.elements.size()),
+      featureSlot(model.features.size()), dependants(model.features.size()) {}
 
 void Lowering::run() {
   addSlots();
@@ -19,6 +19,9 @@ void Lowering::run() {
     commandOf[model.textOrder[i]] = CommandId(i);
   for (Function &function : ir.functions)
     function.body = lowerStatement(function.body);
+  for (const Choice &choice : model.choices)
+    for (const Choice::Member &member : choice.members)
+      weightOf[member.element] = lower(member.weight);
   for (ElementId id : model.textOrder) {
     const Element &element = model.elements[id];
     Command command = element.kind == ElementKind::Rule
@@ -28,10 +31,37 @@ void Lowering::run() {
     command.loc = element.loc;
     machine.commands.add(std::move(command));
   }
+  addDraws();
   addExpiryAlerts();
+  machine.rewards = model.rewards;
+  for (Reward &reward : machine.rewards)
+    for (Earning &earning : reward.earnings)
+      for (ExprId *part : {&earning.amount, &earning.guard, &earning.step})
+        *part = lower(*part);
   machine.properties = model.properties;
   for (Property &property : machine.properties)
     property.formula = lower(property.formula);
+}
+
+/// A member of weight 0 is never drawn, so it is not enabled.
+ExprId Lowering::canBeDrawn(ElementId element) {
+  return weightOf[element] ? ir.compare(Op::NotEqual, weightOf[element], 0) : ir.boolean(true);
+}
+
+void Lowering::addDraws() {
+  for (const Choice &choice : model.choices) {
+    Draw draw;
+    std::vector<ExprId> guards;
+    for (const Choice::Member &member : choice.members) {
+      Command &command = machine.commands[draw.members.emplace_back(commandOf[member.element])];
+      command.draw = DrawId(machine.draws.size());
+      command.weight = weightOf[member.element];
+      command.weightLoc = member.loc;
+      guards.push_back(command.guard);
+    }
+    draw.anyEnabled = ir.any(guards);
+    machine.draws.add(std::move(draw));
+  }
 }
 
 void Lowering::addSlots() {
@@ -88,6 +118,8 @@ void Lowering::addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive) {
                          SlotKind::Tokens,
                          isLive ? place.initial : 0,
                          element.loc});
+  if (place.refillsOnRule)
+    refilledByRules.push_back(id);
   if (timerLimit < 0)
     return;
   timerOf[place.element] = machine.slots.add(

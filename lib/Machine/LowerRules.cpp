@@ -23,10 +23,39 @@ Command Lowering::lowerRule(const Rule &rule) {
     tests.push_back(ir.any(changes));
   }
   tests.push_back(lower(rule.guard));
+  StmtId payment = pay(rule, tests);
+  tests.push_back(canBeDrawn(rule.element));
   return {.role = rule.isOptional ? Role::Optional : Role::Preempting,
           .guard = ir.all(tests),
-          .body = ir.block(
-              {rule.target ? switchConfiguration(rule) : StmtId(), lowerStatement(rule.body)})};
+          .body = ir.block({payment, rule.target ? switchConfiguration(rule) : StmtId(),
+                            lowerStatement(rule.body)})};
+}
+
+/// Refills what any rule refills, and takes what this one uses. Adds the tests that it can pay.
+StmtId Lowering::pay(const Rule &rule, std::vector<ExprId> &tests) {
+  std::vector<StmtId> parts;
+  Loc loc = model.elements[rule.element].loc;
+  for (PlaceId id : refilledByRules)
+    parts.push_back(ir.branch(live(model.places[id].element),
+                              lowerAssignment(ir.leaf(Op::Place, Type::Int, id.index),
+                                              ir.integer(model.places[id].capacity), loc)));
+  for (auto [id, written] : rule.uses) {
+    const Place &place = model.places[id];
+    ExprId amount = lower(written);
+    ExprId tokens = read(slotOf[place.element]);
+    ExprId isFree = ir.compare(Op::Equal, amount, 0);
+    tests.push_back(ir.any({live(place.element), isFree}));
+    tests.push_back(ir.make(Op::LessEqual,
+                            {amount, place.refillsOnRule ? ir.integer(place.capacity) : tokens}));
+    amount = ir.make(Op::Old, {amount});
+    parts.push_back(ir.require(ir.compare(Op::GreaterEqual, amount, 0), Code::OutOfRange,
+                               "this rule uses a negative amount of " + ticked(model.name(id)),
+                               loc));
+    parts.push_back(ir.branch(ir.compare(Op::NotEqual, amount, 0),
+                              lowerAssignment(ir.leaf(Op::Place, Type::Int, id.index),
+                                              ir.subtract(tokens, amount, loc), loc)));
+  }
+  return ir.block(std::move(parts));
 }
 
 StmtId Lowering::switchConfiguration(const Rule &rule) {

@@ -54,7 +54,8 @@ Command Lowering::lowerTransition(const Transition &transition) {
     if (flow.take != zero || flow.give != zero)
       command.flows.push_back(flow);
   }
-  addTiming(command, ir.all({ir.all(tests), ir.all(lateTests)}), windows);
+  addTiming(command, ir.all({ir.all(tests), ir.all(lateTests), canBeDrawn(transition.element)}),
+            windows);
 
   command.needsAllTriggers = transition.needsAllSenders;
   for (const Sender &sender : wiring.senders(transition.element))

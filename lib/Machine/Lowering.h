@@ -21,6 +21,8 @@ private:
   };
 
   // Lower.cpp
+  ExprId canBeDrawn(ElementId element);
+  void addDraws();
   void addSlots();
   void addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive);
   void addFeatureSlot(FeatureId id, std::vector<std::string> valueNames);
@@ -45,6 +47,7 @@ private:
 
   // LowerRules.cpp
   Command lowerRule(const Rule &rule);
+  StmtId pay(const Rule &rule, std::vector<ExprId> &tests);
   StmtId switchConfiguration(const Rule &rule);
   StmtId lowerStatement(StmtId id);
   StmtId lowerAssignment(ExprId target, ExprId value, Loc loc);
@@ -63,6 +66,9 @@ private:
   IdVector<ElementId, SlotId> slotOf;
   IdVector<ElementId, SlotId> timerOf;
   IdVector<ElementId, CommandId> commandOf;
+  /// For a member of a choice.
+  IdVector<ElementId, ExprId> weightOf;
+  std::vector<PlaceId> refilledByRules;
   /// None for a feature that the configuration determines.
   IdVector<FeatureId, SlotId> featureSlot;
   /// The places and variables whose liveness depends on a feature.

@@ -32,6 +32,16 @@ std::string print(const Command &command, const Machine &machine, const IrPrinte
   for (const Flow &flow : command.flows)
     text += fmt::format("  flow {}: take {}, give {}\n", machine.slots[flow.slot].name,
                         show(flow.take), show(flow.give));
+  if (command.draw)
+    text += fmt::format("  in draw {} with weight {}\n", command.draw.index, show(command.weight));
+  for (const std::vector<Offer> &party : command.parties) {
+    text += "  party\n";
+    for (const Offer &offer : party) {
+      text += "    offers when " + show(offer.guard) + "\n";
+      for (const Branch &branch : offer.branches)
+        text += "      with chance " + show(branch.probability) + "\n" + show(branch.body, 8);
+    }
+  }
   return text + show(command.body, 2);
 }
 
@@ -88,9 +98,10 @@ std::string print(const Machine &machine) {
     text += print(command, machine, show);
   for (const Alert &alert : machine.alerts)
     text += fmt::format("alert {} when {}\n", codeName(alert.warning.code), show(alert.condition));
-  text += show.functions();
+  text += show.rewards(machine.rewards) + show.functions();
   for (const Property &property : machine.properties)
-    text += fmt::format("property {}: {}\n", property.name, show(property.formula));
+    text += fmt::format("property {}: {}\n", property.name,
+                        property.formula ? show(property.formula) : "refused");
   return text;
 }
 

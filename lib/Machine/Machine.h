@@ -7,6 +7,7 @@ namespace reknit {
 
 using SlotId = Id<struct Slot>;
 using CommandId = Id<struct Command>;
+using DrawId = Id<struct Draw>;
 
 /// What a slot was in the model. Only messages and traces ask.
 enum class SlotKind : uint8_t { Tokens, Timer, Variable, Structure, Configuration };
@@ -49,6 +50,21 @@ enum class Role : uint8_t {
   Optional,   ///< fires alone, and does not keep a run from ending
 };
 
+inline bool isRule(Role role) { return role == Role::Preempting || role == Role::Optional; }
+
+/// One outcome of a command that is left to chance.
+struct Branch {
+  ExprId probability;
+  StmtId body;
+};
+
+/// One way in which a party can take part in a command.
+struct Offer {
+  ExprId guard;
+  std::vector<Branch> branches;
+  Loc loc;
+};
+
 struct Command {
   std::string name;
   Loc loc;
@@ -57,6 +73,14 @@ struct Command {
   ExprId guard;
   std::vector<Flow> flows;
   StmtId body;
+  /// If there are parties, each takes up one of its offers and draws a branch, whose bodies run in
+  /// order. Such a command has no flows and forces nothing.
+  std::vector<std::vector<Offer>> parties;
+
+  /// If it is a member of a draw: which, and its weight there.
+  DrawId draw;
+  ExprId weight;
+  Loc weightLoc;
 
   std::vector<Trigger> triggers;
   bool needsAllTriggers = true;
@@ -66,6 +90,12 @@ struct Command {
   /// For a starter: it is enabled now or after a wait, and the least such wait.
   ExprId awaited;
   ExprId wait;
+};
+
+/// Commands of one role, among which chance picks an enabled one to fire without other starters.
+struct Draw {
+  std::vector<CommandId> members;
+  ExprId anyEnabled;
 };
 
 /// States that are allowed but likely to be a slip.
@@ -79,11 +109,17 @@ struct Machine {
   StepMode steps = StepMode::Single;
   TimeMode time = TimeMode::Window;
   bool isTimed = false;
+  /// Whether chance, and not a scheduler, picks among the options of a state, each as likely.
+  bool picksUniformly = false;
+  /// Whether a run that reaches a deadlock goes on there, with a next state.
+  bool loopsInDeadlock = false;
 
   IdVector<SlotId, Slot> slots;
   std::vector<Timer> timers;
   /// In the order in which the bodies of one wave run.
   IdVector<CommandId, Command> commands;
+  IdVector<DrawId, Draw> draws;
+  std::vector<Reward> rewards;
   std::vector<Alert> alerts;
   std::vector<Property> properties;
 

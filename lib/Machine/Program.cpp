@@ -16,6 +16,17 @@ Program::Program(const Machine &machine)
       compiled.awaited = bytecode.compile(command.awaited);
       compiled.wait = bytecode.compile(command.wait);
     }
+    if (command.draw)
+      compiled.weight = bytecode.compileReal(command.weight);
+    for (const std::vector<Offer> &party : command.parties) {
+      std::vector<CompiledOffer> &offers = compiled.parties.emplace_back();
+      for (const Offer &offer : party) {
+        offers.push_back({bytecode.compile(offer.guard), {}, offer.loc});
+        for (const Branch &branch : offer.branches)
+          offers.back().branches.push_back(
+              {bytecode.compileReal(branch.probability), bytecode.compile(branch.body)});
+      }
+    }
     for (const Flow &flow : command.flows)
       compiled.flows.push_back({flow.slot.index, flow.timer, machine.slots[flow.slot].high,
                                 bytecode.compile(flow.take), bytecode.compile(flow.give)});
@@ -37,13 +48,25 @@ Program::Program(const Machine &machine)
 std::vector<SlotId> Program::footprint(CommandId command) const {
   llvm::SetVector<uint32_t> members;
   members.insert(command.index);
+  if (DrawId draw = machine.commands[command].draw)
+    for (CommandId member : machine.draws[draw].members)
+      members.insert(member.index);
   std::vector<ExprId> exprs;
   std::vector<StmtId> stmts;
   std::set<SlotId> slots;
   for (size_t i = 0; i < members.size(); ++i) {
     const Command &member = machine.commands[CommandId(members[i])];
-    if (i > 0)
-      exprs.push_back(member.guard);
+    if (i > 0 || member.draw)
+      exprs.insert(exprs.end(), {member.guard, member.weight});
+    for (const std::vector<Offer> &party : member.parties)
+      for (const Offer &offer : party) {
+        if (party.size() > 1)
+          exprs.push_back(offer.guard);
+        for (const Branch &branch : offer.branches) {
+          exprs.push_back(branch.probability);
+          stmts.push_back(branch.body);
+        }
+      }
     stmts.push_back(member.body);
     for (const Trigger &trigger : member.triggers)
       exprs.push_back(trigger.counts);

@@ -15,7 +15,20 @@ struct Program {
     Routine give;
   };
 
+  struct CompiledBranch {
+    Routine probability;
+    Routine body;
+  };
+
+  struct CompiledOffer {
+    Routine guard;
+    std::vector<CompiledBranch> branches;
+    Loc loc;
+  };
+
   struct CompiledCommand {
+    Routine weight;
+    std::vector<std::vector<CompiledOffer>> parties;
     Routine guard;
     Routine holdsTime;
     Routine awaited;
@@ -30,7 +43,7 @@ struct Program {
 
   explicit Program(const Machine &machine);
 
-  /// The slots on which the moves of an enabled command depend.
+  /// The slots on which the moves of an enabled command, or of its draw, depend.
   std::vector<SlotId> footprint(CommandId command) const;
 
   const Machine &machine;

@@ -30,6 +30,9 @@ public:
 
   /// `predicate` has no temporal operator. It may throw a StateFault.
   virtual StateSet statesWhere(ExprId predicate, const StateSet &among) const = 0;
+  /// Calls `visit` with the value of a number in each state of `among`. It may throw a StateFault.
+  virtual void forEachValue(ExprId number, const StateSet &among,
+                            llvm::function_ref<void(StateIndex, const Rational &)> visit) const = 0;
   virtual Trace traceOf(const Path &path) const = 0;
 
   StateIndex size() const { return stateCount; }

@@ -12,6 +12,8 @@ llvm::MutableArrayRef<int64_t> Stepper::state() {
   // A fault may have left a move half made.
   evaluator.undo();
   restarted.clear();
+  link = Link::NewOption;
+  probability = nullptr;
   return evaluator.state();
 }
 
@@ -53,13 +55,13 @@ void Stepper::finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit vi
   if (delay > 0)
     for (auto [timer, before] : runningTimers)
       evaluator.write(timer.index, evaluator.state()[timer.index]);
-  visit({commands, delay, evaluator.state(), evaluator.written(), restarted});
+  visit({commands, delay, evaluator.state(), evaluator.written(), restarted, link, probability});
   evaluator.undo();
   restarted.clear();
 }
 
-void Stepper::fireSteps(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay,
-                        Visit visit) {
+void Stepper::fireSet(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay,
+                      Visit visit) {
   builder.reset();
   builder.forEachStep(enabled, mode, [&](llvm::ArrayRef<CommandId> step) {
     for (CommandId command : step)
@@ -68,7 +70,28 @@ void Stepper::fireSteps(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_
     for (CommandId command : step)
       evaluator.run(program.commands[command].body);
     finish(step, delay, visit);
+    if (machine.commands[step[0]].draw)
+      link = Link::SameBranch;
   });
+}
+
+void Stepper::fireSteps(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay,
+                        Visit visit) {
+  certain.clear();
+  draws.clear();
+  for (CommandId id : enabled) {
+    const Command &command = machine.commands[id];
+    if (!command.parties.empty())
+      fireParties(id, delay, visit);
+    else if (!command.draw)
+      certain.push_back(id);
+    else if (!llvm::is_contained(draws, command.draw))
+      draws.push_back(command.draw);
+  }
+  if (!certain.empty())
+    fireSet(certain, mode, delay, visit);
+  for (DrawId draw : draws)
+    fireDraw(draw, delay, visit);
 }
 
 void Stepper::findRunningTimers() {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "Machine/StepBuilder.h"
+#include "Machine/Trace.h"
 
 namespace reknit {
 
@@ -16,6 +17,9 @@ struct Move {
   llvm::ArrayRef<uint32_t> written;
   /// The running timers that an arriving token restarted.
   llvm::ArrayRef<SlotId> restarted;
+  Link link = Link::NewOption;
+  /// Null for 1.
+  const Rational *probability = nullptr;
 };
 
 /// What the moves out of a state say about it.
@@ -35,13 +39,18 @@ public:
   /// Where to put the state whose moves are wanted.
   llvm::MutableArrayRef<int64_t> state();
   Outlook forEachMove(Visit visit);
-  /// The moves that one enabled command starts by itself. Only its footprint need be set.
+  /// The moves that one enabled command starts by itself, or those of its draw if any member
+  /// is enabled. Only its footprint need be set.
   void forEachMoveOf(CommandId command, Visit visit);
 
 private:
   void findEnabled(llvm::ArrayRef<CommandId> commands, std::vector<CommandId> &enabled);
   std::optional<int64_t> leastWait();
   void fireSteps(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay, Visit visit);
+  void fireSet(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay, Visit visit);
+  void fireDraw(DrawId draw, int64_t delay, Visit visit);
+  void fireParties(CommandId command, int64_t delay, Visit visit);
+  void fireBranches(CommandId command, int64_t delay, Visit visit);
   void moveTokens(const Program::CompiledFlow &flow);
   void finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit visit);
   void waitAndFire(int64_t wait, Visit visit);
@@ -55,6 +64,23 @@ private:
   std::vector<CommandId> starters;
   std::vector<CommandId> solos;
   std::vector<SlotId> restarted;
+  std::vector<CommandId> certain;
+  std::vector<DrawId> draws;
+  /// Of the move being made.
+  Link link = Link::NewOption;
+  const Rational *probability = nullptr;
+  Rational product;
+  Rational total;
+
+  /// A party's enabled offers, and the branches of the one that it has taken up.
+  struct Party {
+    std::vector<const Program::CompiledOffer *> offers;
+    size_t offer = 0;
+    std::vector<Rational> chances;
+    size_t branch = 0;
+  };
+  std::vector<Party> parties;
+  void weighBranches(Party &party);
   /// With their values before any wait.
   std::vector<std::pair<SlotId, int64_t>> runningTimers;
 };

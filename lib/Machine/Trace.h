@@ -5,10 +5,21 @@
 
 namespace reknit {
 
+/// How an edge belongs with the one before it. A scheduler picks an option, and chance a branch.
+enum class Link : uint8_t {
+  NewOption,
+  NextBranch,
+  /// Another way for the same branch to go on, which the scheduler picks beforehand.
+  SameBranch,
+};
+
 /// What happens along an edge: a wait, then some commands.
 struct Label {
   llvm::SmallVector<CommandId, 2> commands;
   int64_t delay = 0;
+  Link link = Link::NewOption;
+  /// Of its branch; none for 1.
+  std::optional<Rational> probability;
 
   bool operator==(const Label &) const = default;
 };

@@ -139,6 +139,7 @@ Type Ir::typeOf(const Expr &expr) const {
   case Op::ExistsNext:
   case Op::ExistsUntil:
   case Op::AllUntil:
+  case Op::Threshold:
     return Type::Bool;
   case Op::Floor:
   case Op::Ceil:
@@ -147,7 +148,14 @@ Type Ir::typeOf(const Expr &expr) const {
   case Op::MaxTime:
     return Type::Int;
   case Op::Divide:
+  case Op::ChanceOfNext:
+  case Op::ChanceOfUntil:
+  case Op::ChanceOfNever:
+  case Op::RewardUntil:
+  case Op::RewardWithin:
     return Type::Real;
+  case Op::Filter:
+    return Fold(expr.value) == Fold::Average ? Type::Real : (*this)[expr.operands[0]].type;
   case Op::Old:
   case Op::BitAnd:
   case Op::BitOr:

@@ -72,6 +72,13 @@ private:
 
 const char *spelling(Op op) { return ops[size_t(op)].spelling; }
 
+Op comparisonNamed(std::string_view text) {
+  Op op = Op::Equal;
+  while (op < Op::GreaterEqual && spelling(op) != text)
+    op = Op(size_t(op) + 1);
+  return op;
+}
+
 Ir::Ir() {
   leaf(Op::Integer, Type::Bool, 0);
   leaf(Op::Integer, Type::Bool, 1);
@@ -91,7 +98,7 @@ ExprId Ir::intern(Expr expr) {
   if (expr.op == Op::Call)
     expr.traits |= functions[FunctionId(expr.value)].traits;
   if (own & (IsTemporal | IsQuery))
-    expr.traits &= ~(ReadsLabel | IsInfinite | (IsTemporal & ~own));
+    expr.traits &= ~(ReadsLabel | IsInfinite | ((IsTemporal | IsQuery) & ~own));
   // A fault must point at the text that failed, and not at its twin elsewhere.
   bool keepsLoc = own & MayFail;
   if (keepsLoc)
@@ -133,8 +140,8 @@ ExprId Ir::subtract(ExprId left, ExprId right, Loc loc) {
 }
 
 ExprId Ir::until(bool onAllRuns, ExprId hold, ExprId goal, Window window) {
-  ExprId last = window.high == infinity ? leaf(Op::Infinity, Type::Int) : integer(window.high);
-  return make(onAllRuns ? Op::AllUntil : Op::ExistsUntil, {hold, goal, integer(window.low), last});
+  return make(onAllRuns ? Op::AllUntil : Op::ExistsUntil,
+              {hold, goal, integer(window.low), integerOrInfinity(window.high)});
 }
 
 ExprId Ir::globally(bool onAllRuns, ExprId formula, Window window) {
@@ -147,8 +154,34 @@ ExprId Ir::next(bool onAllRuns, ExprId step, ExprId formula) {
 }
 
 Window Ir::windowOf(const Expr &until) const {
-  const Expr &last = (*this)[until.operands[3]];
-  return {(*this)[until.operands[2]].value, last.op == Op::Infinity ? infinity : last.value};
+  return {boundOf(until.operands[2]), boundOf(until.operands[3])};
+}
+
+ExprId Ir::integerOrInfinity(int64_t value) {
+  return value == infinity ? leaf(Op::Infinity, Type::Int) : integer(value);
+}
+
+ExprId Ir::chanceOfUntil(ExprId hold, ExprId goal, int64_t bound, Direction direction, Loc loc) {
+  return make(Op::ChanceOfUntil, {hold, goal, integerOrInfinity(bound)}, loc,
+              Measure{direction}.encoded());
+}
+
+ExprId Ir::chanceOfWeakUntil(ExprId hold, ExprId goal, int64_t bound, Direction direction,
+                             Loc loc) {
+  return make(Op::ChanceOfNever,
+              {negation(goal), all({negation(goal), negation(hold)}), integerOrInfinity(bound)},
+              loc, Measure{direction}.encoded());
+}
+
+ExprId Ir::threshold(ExprId measure, Op comparison, ExprId limit) {
+  const Expr &expr = (*this)[measure];
+  Measure about = Measure::decoded(expr.value);
+  if (about.direction == Direction::Unique)
+    about.direction = comparison == Op::Greater || comparison == Op::GreaterEqual
+                          ? Direction::Least
+                          : Direction::Greatest;
+  return make(Op::Threshold, {make(expr.op, expr.operands, expr.loc, about.encoded()), limit},
+              expr.loc, int64_t(comparison));
 }
 
 bool Ir::isConstant(ExprId id) const {

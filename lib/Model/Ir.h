@@ -53,6 +53,27 @@ enum class Op : uint8_t {
 
 const char *spelling(Op op);
 
+/// The comparison that is spelled `text`.
+Op comparisonNamed(std::string_view text);
+
+inline bool isMeasure(Op op) { return op >= Op::ChanceOfNext && op <= Op::RewardWithin; }
+
+/// `Unique` asks for the value on which all schedulers agree.
+enum class Direction : uint8_t { Unique, Least, Greatest };
+
+/// What a chance or an expectation is about.
+struct Measure {
+  Direction direction = Direction::Unique;
+  /// The index of a reward; negative for a chance, and for time.
+  int64_t reward = -1;
+
+  int64_t encoded() const { return (reward + 1) * 4 + int64_t(direction); }
+  static Measure decoded(int64_t value) { return {Direction(value % 4), value / 4 - 1}; }
+};
+
+/// How a filter makes one number of many. `Only` needs exactly one state.
+enum class Fold : uint8_t { Min, Max, Sum, Average, Only };
+
 struct Expr {
   Op op;
   Type type;
@@ -132,6 +153,15 @@ public:
   ExprId until(bool onAllRuns, ExprId hold, ExprId goal, Window window = {});
   ExprId globally(bool onAllRuns, ExprId formula, Window window = {});
   ExprId next(bool onAllRuns, ExprId step, ExprId formula);
+  /// `bound` may be infinity.
+  ExprId chanceOfUntil(ExprId hold, ExprId goal, int64_t bound, Direction direction, Loc loc);
+  ExprId chanceOfWeakUntil(ExprId hold, ExprId goal, int64_t bound, Direction direction, Loc loc);
+  /// Compares a measure with a constant. Without a direction, it must hold for all schedulers.
+  ExprId threshold(ExprId measure, Op comparison, ExprId limit);
+  ExprId integerOrInfinity(int64_t value);
+  int64_t boundOf(ExprId id) const {
+    return (*this)[id].op == Op::Infinity ? infinity : (*this)[id].value;
+  }
   /// The window of an until.
   Window windowOf(const Expr &until) const;
 

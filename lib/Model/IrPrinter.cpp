@@ -80,6 +80,20 @@ std::string IrPrinter::temporal(const Expr &expr) const {
                      (*this)(operands[1]));
 }
 
+std::string IrPrinter::measure(const Expr &expr, const std::string &relation) const {
+  static constexpr const char *directions[] = {"", "min", "max"};
+  Measure about = Measure::decoded(expr.value);
+  std::string head = expr.op < Op::RewardUntil ? "P" : about.reward < 0 ? "T" : "R";
+  head += directions[size_t(about.direction)] +
+          (about.reward < 0 ? "" : fmt::format("{{{}}}", about.reward));
+  std::string first = (*this)(expr.operands[0]);
+  std::string path =
+      spelling(expr.op) + std::string(expr.op == Op::RewardWithin ? "<=" : " ") + first;
+  if (expr.operands.size() == 3)
+    path = fmt::format("{} U<={} {}", first, (*this)(expr.operands[2]), (*this)(expr.operands[1]));
+  return head + relation + " [" + (expr.op == Op::ChanceOfNever ? "!(" + path + ")" : path) + "]";
+}
+
 std::string IrPrinter::operator()(ExprId id) const {
   const Expr &expr = ir[id];
   llvm::ArrayRef<ExprId> operands = expr.operands;
@@ -109,10 +123,14 @@ std::string IrPrinter::operator()(ExprId id) const {
   case Op::ExistsUntil:
   case Op::AllUntil:
     return temporal(expr);
+  case Op::Threshold:
+    return measure(ir[operands[0]], spelling(Op(expr.value)) + (*this)(operands[1]));
   case Op::Live:
   case Op::Enabled:
     return fmt::format("{}({})", spelling(expr.op), nameOf(expr));
   default:
+    if (isMeasure(expr.op))
+      return measure(expr, "=?");
     if (operands.empty())
       return nameOf(expr);
     return precedence(expr.op) < precedence(Op::Not)
@@ -149,6 +167,19 @@ std::string IrPrinter::operator()(StmtId id, size_t indent) const {
   std::string text;
   for (StmtId part : stmt.children)
     text += (*this)(part, indent);
+  return text;
+}
+
+std::string IrPrinter::rewards(llvm::ArrayRef<Reward> rewards) const {
+  static constexpr const char *units[] = {"time", "step", "edge"};
+  std::string text;
+  for (const Reward &reward : rewards) {
+    text += "reward " + reward.name + "\n";
+    for (const Earning &earning : reward.earnings)
+      text +=
+          fmt::format("  {} per {} {{{}}} when {}\n", (*this)(earning.amount),
+                      units[size_t(earning.unit)], (*this)(earning.step), (*this)(earning.guard));
+  }
   return text;
 }
 

@@ -1,7 +1,7 @@
 // Writes expressions and statements in the language's own notation.
 #pragma once
 
-#include "Model/Ir.h"
+#include "Model/Model.h"
 
 namespace reknit {
 
@@ -15,11 +15,13 @@ public:
   /// One line for each statement.
   std::string operator()(StmtId id, size_t indent) const;
   std::string functions() const;
+  std::string rewards(llvm::ArrayRef<Reward> rewards) const;
 
 private:
   std::string operand(ExprId id, Op parent) const;
   std::string list(llvm::ArrayRef<ExprId> ids) const;
   std::string infix(const Expr &expr) const;
+  std::string measure(const Expr &expr, const std::string &relation) const;
   std::string temporal(const Expr &expr) const;
 
   const Ir &ir;

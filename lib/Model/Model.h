@@ -60,6 +60,7 @@ struct Place {
   ElementId element;
   int64_t initial = 0;
   int64_t capacity = infinity;
+  bool refillsOnRule = false;
 };
 
 struct Enum {
@@ -130,6 +131,39 @@ struct Rule {
   StmtId body;
   /// The edits in `body`.
   std::vector<std::pair<FeatureId, uint32_t>> edits;
+  /// The tokens that it pays.
+  std::map<PlaceId, ExprId> uses;
+};
+
+/// Draws one of its enabled members, which are transitions or rules.
+struct Choice {
+  struct Member {
+    ElementId element;
+    ExprId weight;
+    Loc loc;
+  };
+
+  std::string name;
+  std::vector<Member> members;
+};
+
+struct Earning {
+  enum class Unit : uint8_t {
+    Time,
+    Step, ///< a step or a rule that satisfies `step`
+    Edge, ///< any edge, and each turn of the loop that PRISM gives a deadlock
+  };
+
+  Unit unit = Unit::Time;
+  ExprId amount;
+  ExprId guard;
+  ExprId step;
+  Loc loc;
+};
+
+struct Reward {
+  std::string name;
+  std::vector<Earning> earnings;
 };
 
 struct Property {
@@ -141,6 +175,8 @@ struct Property {
   /// Constants, or none.
   ExprId expected;
   ExprId tolerance;
+  /// Why there is no formula, for a foreign property of a kind that is not checked.
+  Note refusal;
 };
 
 struct Model {
@@ -164,6 +200,8 @@ struct Model {
   /// The feature whose value is the current configuration; none without configurations.
   FeatureId currentConfiguration;
 
+  std::vector<Choice> choices;
+  std::vector<Reward> rewards;
   std::vector<Property> properties;
 
   PlaceId addPlace(Element element, Place place);

@@ -30,7 +30,12 @@ public:
       for (auto [feature, value] : configuration.settings)
         text += fmt::format("  set <{}> = {}\n", model.features[feature].name, value);
     }
-    text += show.functions();
+    for (const Choice &choice : model.choices) {
+      text += "choice " + choice.name + "\n";
+      for (const Choice::Member &member : choice.members)
+        text += fmt::format("  {}: {}\n", show(member.weight), model.elements[member.element].name);
+    }
+    text += show.rewards(model.rewards) + show.functions();
     for (const Property &property : model.properties)
       text += fmt::format("property {}: {}{}{}\n", property.name, show(property.formula),
                           property.expected ? " expect " + show(property.expected) : "",
@@ -102,6 +107,8 @@ private:
       text += " from " + model.configurations[source].name;
     if (rule.target)
       text += " to " + model.configurations[rule.target].name;
+    for (auto [place, amount] : rule.uses)
+      text += fmt::format(" uses {}: {}", model.name(place), show(amount));
     return text + "\n" + guard(rule.guard) + show(rule.body, 2);
   }
 

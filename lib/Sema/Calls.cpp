@@ -129,8 +129,7 @@ Entity Elaborator::createFunction(Symbol &symbol) {
   const ast::Declarator &declarator = *symbol.declarator;
   Scope *scope = newScope(symbol.site.scope);
   size_t errorsBefore = diagnostics.errors();
-  Function function{(scope->owner ? model.elements[scope->owner].name + "." : "") +
-                    spelled(declarator.name.text) + scope->suffix};
+  Function function{fullName(declarator.name, scope)};
 
   std::vector<ValueType> types;
   for (const ast::Declarator &parameter : node.parameters) {

@@ -30,6 +30,10 @@ Entity Elaborator::create(Symbol &symbol) {
     return {.kind = Kind::Net, .symbol = &symbol};
   if (decl.as<ast::Configuration>())
     return createConfiguration(symbol);
+  if (decl.as<ast::Choice>())
+    return createChoice(symbol);
+  if (decl.as<ast::Reward>())
+    return createReward(symbol);
   return createElements(symbol);
 }
 
@@ -231,10 +235,14 @@ Entity Elaborator::createEnum(Symbol &symbol) {
   return {Kind::Enum, model.enums.add(std::move(type)).index};
 }
 
+std::string Elaborator::fullName(const ast::Word &name, const Scope *scope) const {
+  return (scope->owner ? model.elements[scope->owner].name + "." : "") + spelled(name.text) +
+         scope->suffix;
+}
+
 Entity Elaborator::createElements(Symbol &symbol) {
   Scope *home = symbol.site.scope;
-  std::string name = (home->owner ? model.elements[home->owner].name + "." : "") +
-                     spelled(symbol.declarator->name.text) + home->suffix;
+  std::string name = fullName(symbol.declarator->name, home);
   return createArray(*symbol.declarator, home,
                      [&](Scope *scope, const std::string &suffix, Position position) -> Entity {
                        Element element{
@@ -250,6 +258,8 @@ Entity Elaborator::createElements(Symbol &symbol) {
                          if (!scope)
                            return {};
                        }
+                       if (const auto *resource = symbol.decl->as<ast::Resource>())
+                         entity.members = scope = addRefill(*resource, id, scope);
                        symbol.elements.emplace_back(id, scope);
                        return entity;
                      });
@@ -275,6 +285,12 @@ ElementId Elaborator::createElement(Symbol &symbol, Element element, Scope *scop
         place.capacity = constantInteger(*declarator.capacity, {scope}, 0).value_or(infinity);
     place.initial = initial({Type::Int, {}, 0, place.capacity});
     return model.places[model.addPlace(std::move(element), place)].element;
+  }
+  if (const auto *resource = decl.as<ast::Resource>()) {
+    int64_t full = initial({Type::Int, {}, 0, infinity - 1});
+    return model
+        .places[model.addPlace(std::move(element), {{}, full, full, resource->refillsOnRule})]
+        .element;
   }
   if (decl.as<ast::Var>()) {
     std::optional<ValueType> type;

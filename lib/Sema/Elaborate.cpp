@@ -42,6 +42,7 @@ void Elaborator::run(uint32_t file) {
     for (auto [node, id, scope] : pendingRules)
       defineRule(*node, id, scope);
     checkEditedArcs();
+    checkChoices();
     addProperties();
   } catch (const Fault &fault) {
     diagnostics.add(fault.diagnostic());
@@ -56,6 +57,14 @@ void Elaborator::spend(int64_t elements, Loc loc) {
     throw Fault(Code::InputLimit, loc,
                 "this takes the model past the limit of 10 million elements");
   spent += elements;
+  pace();
+}
+
+void Elaborator::pace() {
+  if (options.budget && ++paces % 4096 == 0) {
+    options.budget->poll();
+    options.budget->claim(1 << 20);
+  }
 }
 
 void Elaborator::readDefinitions() {
@@ -93,6 +102,9 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
     setSemantics(decl, site);
   } else if (decl.as<ast::Signal>()) {
     defineSignal(decl, site);
+  } else if (const auto *node = decl.as<ast::Choice>()) {
+    walk(node->members, {site.scope, site.configuration});
+    defineChoice(decl, site.scope);
   } else if (decl.as<ast::Property>()) {
     pendingProperties.emplace_back(&decl, site.scope);
     return;
@@ -117,6 +129,8 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
     const Entity &entity = force(*symbol);
     if (const auto *node = decl.as<ast::Configuration>())
       walk(node->body, {site.scope, ConfigurationId(entity.index)});
+    if (const auto *node = decl.as<ast::Reward>())
+      defineReward(*node, entity.index, site.scope);
     for (auto [id, scope] : symbol->elements) {
       uint32_t index = model.elements[id].index;
       if (const auto *node = decl.as<ast::Transition>()) {
@@ -125,6 +139,9 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
       } else if (const auto *node = decl.as<ast::Rule>()) {
         model.textOrder.push_back(id);
         pendingRules.emplace_back(node, RuleId(index), scope);
+      } else if (Symbol *refill =
+                     decl.as<ast::Resource>() ? scope->symbols.lookup("refill") : nullptr) {
+        model.textOrder.emplace_back(refill->entity.index);
       } else if (const auto *node = decl.as<ast::Instance>()) {
         const auto &net = *find(site.scope, node->net.text)->decl->as<ast::Net>();
         for (const ast::Declarator &parameter : net.parameters)
@@ -180,6 +197,11 @@ void Elaborator::addProperties() {
         parseExpression(options.formulas[position], sources, diagnostics), {}, {}};
     addProperty(fmt::format("p{}", position + 1), property.formula.loc, property, global);
   }
+  if (model.rewards.size() != 1)
+    for (Loc loc : unnamedRewards)
+      diagnostics.report(Code::UnknownName, loc,
+                         "the model has {}; say which is meant, as in `R{{power}}`",
+                         counted(model.rewards.size(), "reward"));
   if (!model.isTimed() && !diagnostics.hasErrors())
     for (Loc loc : questionsOfTime)
       diagnostics.report(Code::Untimed, loc, "this asks about time, but the model has none")
@@ -233,9 +255,10 @@ void Elaborator::warnOfUnusedNames() {
     const ast::Decl &decl = *symbol.decl;
     const std::string &name = symbol.declarator->name.text;
     const auto *configuration = decl.as<ast::Configuration>();
-    bool needsUse = decl.as<ast::Place>() || decl.as<ast::Var>() || decl.as<ast::Const>() ||
-                    decl.as<ast::Def>() || decl.as<ast::Function>() || decl.as<ast::Net>() ||
-                    (configuration && !configuration->isInitial) || decl.isAbsent;
+    bool needsUse = decl.as<ast::Place>() || decl.as<ast::Resource>() || decl.as<ast::Var>() ||
+                    decl.as<ast::Const>() || decl.as<ast::Def>() || decl.as<ast::Function>() ||
+                    decl.as<ast::Net>() || (configuration && !configuration->isInitial) ||
+                    decl.isAbsent;
     auto mentions = [&](const ast::File &file) { return file.mentionedNames.contains(name); };
     if (needsUse && llvm::none_of(files, mentions))
       diagnostics.report(Code::Unused, symbol.loc, "`{}` is never {}", name,

@@ -44,6 +44,7 @@ private:
   void addProperty(std::string name, Loc loc, const ast::Property &property, Scope *scope);
   void warnOfUnusedNames();
   void spend(int64_t elements, Loc loc);
+  void pace();
 
   // Imports.cpp
   void declareFile(uint32_t file, const std::string &identity, Scope *scope);
@@ -82,6 +83,7 @@ private:
   Entity createConstant(Symbol &symbol);
   Entity createParameter(Symbol &symbol);
   Entity createEnum(Symbol &symbol);
+  std::string fullName(const ast::Word &name, const Scope *scope) const;
   Entity createElements(Symbol &symbol);
   ElementId createElement(Symbol &symbol, Element element, Scope *scope,
                           llvm::ArrayRef<std::pair<size_t, size_t>> position);
@@ -149,10 +151,24 @@ private:
   // Nets.cpp
   void defineTransition(const ast::Transition &node, TransitionId id, Scope *scope);
   void defineArc(const ast::Arc &node, TransitionId transition, bool isInput, Scope *scope);
+  void addArc(PlaceId place, TransitionId transition, bool isInput, ExprId weight,
+              std::optional<Window> times, Loc loc);
   ExprId weight(const ast::Arc &node, Context context);
   std::vector<Signal> signalsOf(const ast::Signal &node, Context context);
   SignalId addSignal(const Signal &signal, bool isPresent);
   void defineSignal(const ast::Decl &decl, Site site);
+
+  // Chance.cpp
+  Entity createChoice(Symbol &symbol);
+  void defineChoice(const ast::Decl &decl, Scope *scope);
+  void checkChoices();
+  Scope *addRefill(const ast::Resource &node, ElementId resource, Scope *scope);
+  std::pair<PlaceId, ExprId> use(const ast::Use &node, Scope *scope);
+  Entity createReward(Symbol &symbol);
+  void defineReward(const ast::Reward &node, size_t index, Scope *scope);
+  Operand query(const ast::Expr &expr, Context context);
+  Operand measure(const ast::Expr &expr, Measure about, Context context);
+  std::optional<int64_t> rewardOf(const ast::Expr &query, Context context);
 
   // Reconfiguration.cpp
   FeatureId presence(ElementId element);
@@ -184,6 +200,7 @@ private:
   Scope *global;
   unsigned depth = 0;
   int64_t spent = 0;
+  uint32_t paces = 0;
 
   std::deque<ast::File> files;
   uint32_t mainFile = 0;
@@ -205,6 +222,8 @@ private:
   std::vector<std::pair<const ast::Decl *, Scope *>> pendingProperties;
   std::map<std::string, Loc> propertyNames;
   std::vector<Loc> questionsOfTime;
+  /// Where `R` stands without a name, which needs the model to have only one reward.
+  std::vector<Loc> unnamedRewards;
 };
 
 } // namespace reknit::sema

@@ -29,6 +29,8 @@ Operand Elaborator::compute(const ast::Expr &expr, Context context) {
     return unary(expr, context);
   case ExprKind::Quantifier:
     return quantifier(expr, 0, context);
+  case ExprKind::Query:
+    return query(expr, context);
   case ExprKind::Temporal:
     return temporal(expr, context);
   case ExprKind::Chain: {

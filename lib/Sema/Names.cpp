@@ -13,7 +13,8 @@ using IfDecl = ast::If<ast::Decl>;
 
 bool declaresElements(const ast::Decl &decl) {
   return decl.as<ast::Place>() || decl.as<ast::Var>() || decl.as<ast::Transition>() ||
-         decl.as<ast::Instance>() || decl.as<ast::Port>() || decl.as<ast::Rule>();
+         decl.as<ast::Instance>() || decl.as<ast::Port>() || decl.as<ast::Rule>() ||
+         decl.as<ast::Resource>() || decl.as<ast::Choice>() || decl.as<ast::Reward>();
 }
 
 /// The names that `decl` may add to the scope it stands in. Only elements leave a `for`.
@@ -27,6 +28,8 @@ void collectNames(const ast::Decl &decl, bool elementsOnly,
     collect(node->body, true);
   if (const auto *node = decl.as<ast::Configuration>())
     collect(node->body, false);
+  if (const auto *node = decl.as<ast::Choice>())
+    collect(node->members, false);
   if (const auto *node = decl.as<IfDecl>()) {
     collect(node->body, false);
     collect(node->otherwise, false);
@@ -94,6 +97,8 @@ void Elaborator::declareNames(const ast::Decl &decl, Site site) {
   } else {
     for (const ast::Declarator &declarator : decl.names)
       add(declarator);
+    if (const auto *choice = decl.as<ast::Choice>())
+      declare(choice->members, {site.scope, site.configuration});
   }
 }
 
@@ -293,6 +298,8 @@ std::string Elaborator::describe(const Entity &entity) const {
     return "a function";
   case Kind::Enum:
     return "an enum";
+  case Kind::Reward:
+    return "a reward";
   case Kind::Configuration:
     return "a configuration";
   default:

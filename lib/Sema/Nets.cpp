@@ -30,23 +30,25 @@ void Elaborator::defineArc(const ast::Arc &node, TransitionId transition, bool i
     diagnostics.report(Code::BadArc, node.window->loc, "only an input arc can have a window");
   else if (node.window)
     times = window(node.window->low, node.window->high, node.window->loc, {scope});
-  if (!end || !count)
-    return;
+  if (end && count)
+    addArc(PlaceId(model.elements[end].index), transition, isInput, count, times, node.node.loc);
+}
 
-  spend(1, node.node.loc);
-  PlaceId place(model.elements[end].index);
+void Elaborator::addArc(PlaceId place, TransitionId transition, bool isInput, ExprId weight,
+                        std::optional<Window> times, Loc loc) {
+  spend(1, loc);
   auto [entry, isNew] = arcs.try_emplace({place, transition, isInput});
   if (isNew) {
-    entry->second = model.addArc(place, transition, isInput, count, node.node.loc);
+    entry->second = model.addArc(place, transition, isInput, weight, loc);
     model.arcs[entry->second].window.values[0] = times;
     return;
   }
   Arc &arc = model.arcs[entry->second];
   if (arc.window.values[0] != times)
-    diagnostics.report(Code::BadArc, node.node.loc,
+    diagnostics.report(Code::BadArc, loc,
                        "`{}` is named twice on this side, with different windows",
                        model.name(place));
-  else if (Operand total = make(Op::Add, {arc.weight.values[0], count}, node.node.loc, {scope}))
+  else if (Operand total = make(Op::Add, {arc.weight.values[0], weight}, loc, {}))
     arc.weight.values[0] = total.id;
 }
 
@@ -55,6 +57,9 @@ void Elaborator::defineTransition(const ast::Transition &node, TransitionId id, 
     defineArc(arc, id, true, scope);
   for (const ast::Arc &arc : node.outputs)
     defineArc(arc, id, false, scope);
+  for (const ast::Use &cost : node.uses)
+    if (auto [place, amount] = use(cost, scope); place && amount)
+      addArc(place, id, true, amount, std::nullopt, cost.amount.loc);
   for (const ast::Expr &sender : node.senders)
     if (ElementId from = element(sender, {scope}, eventEnds, "transition or event port"))
       addSignal({SignalKind::Event, from, model.transitions[id].element, sender.loc}, true);

@@ -91,6 +91,11 @@ void Elaborator::defineRule(const ast::Rule &node, RuleId id, Scope *scope) {
     rule.target = configuration(*node.target, scope);
   if (Operand guard = node.guard ? condition(*node.guard, {scope, ReadsState}) : Operand())
     rule.guard = guard.id;
+  for (const ast::Use &cost : node.uses)
+    if (auto [place, amount] = use(cost, scope); place && amount) {
+      ExprId &total = rule.uses[place];
+      total = total ? ir.make(Op::Add, {total, amount}, cost.amount.loc) : amount;
+    }
   rule.body = statements(node.body, {scope, inGuard | HasEffect | ReadsOld}, {.rule = id});
 }
 

@@ -49,6 +49,7 @@ struct Entity {
     Net,           ///< `symbol`
     Function,      ///< `index`; `value.enumeration` is that of its result
     Enum,          ///< `index`
+    Reward,        ///< `index`
     Configuration, ///< `index`
   };
 

@@ -80,7 +80,7 @@ Operand Elaborator::admit(Operand operand, Loc loc, Context context) {
     diagnostics
         .report(Code::Misplaced, loc,
                 "{} describes all runs from the start, so it cannot stand inside an operator", text)
-        .note({}, "for a deadline in each state, write `AF[0, 10] f`");
+        .note({}, "what holds in each state is written `AF[0, 10] f` or `P>=0.9 [F f]`");
   else if ((excess & IsTemporal) && (context.allowed & Observes))
     diagnostics.report(Code::Misplaced, loc, "a temporal formula cannot stand here");
   else if (excess & (Observes | IsTemporal | IsQuery))
@@ -110,6 +110,8 @@ Operand Elaborator::make(Op op, llvm::ArrayRef<ExprId> operands, Loc loc, Contex
     return {id};
   // What is constant and did not fold is a call, or else it fails.
   try {
+    if (options.budget)
+      options.budget->poll();
     bool isReal = expr.type == Type::Real;
     Routine routine = isReal ? bytecode.compileReal(id) : bytecode.compile(id);
     evaluator.refresh();

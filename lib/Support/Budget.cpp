@@ -59,4 +59,11 @@ void Budget::progress(const std::function<std::string()> &describe) const {
 
 void Budget::interrupt() { interrupted = true; }
 
+bool Budget::isInterrupted() { return interrupted; }
+
+void Budget::restart() {
+  start = std::chrono::steady_clock::now();
+  nextProgress = 1.0;
+}
+
 } // namespace reknit

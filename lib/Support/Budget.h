@@ -43,6 +43,9 @@ public:
 
   /// Safe to call from a signal handler.
   static void interrupt();
+  static bool isInterrupted();
+  /// Sets the time back to 0, for the next run of a sweep.
+  void restart();
 
 private:
   std::chrono::steady_clock::time_point start;

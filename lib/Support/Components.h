@@ -2,6 +2,7 @@
 #pragma once
 
 #include "llvm/ADT/ArrayRef.h"
+#include "llvm/ADT/Sequence.h"
 
 #include <cstdint>
 #include <vector>
@@ -13,9 +14,10 @@ constexpr uint32_t noNode = UINT32_MAX;
 /// Tarjan's algorithm on the nodes 0..count that `includes` accepts. `edgesOf(node)` gives a pair
 /// of edge numbers (first, past the last), and `follow(edge)` a node, or `noNode` to leave the
 /// edge out. `emit` receives each component after all those that it leads to.
-template <class Includes, class EdgesOf, class Follow, class Emit>
-void forEachComponent(uint32_t count, Includes includes, EdgesOf edgesOf, Follow follow,
-                      Emit emit) {
+/// Only what the `roots` lead to is visited.
+template <class Roots, class Includes, class EdgesOf, class Follow, class Emit>
+void forEachComponentFrom(const Roots &roots, uint32_t count, Includes includes, EdgesOf edgesOf,
+                          Follow follow, Emit emit) {
   struct Frame {
     uint32_t node;
     uint32_t order;
@@ -35,7 +37,7 @@ void forEachComponent(uint32_t count, Includes includes, EdgesOf edgesOf, Follow
     path.push_back({node, lowest[node], first, end});
   };
 
-  for (uint32_t root = 0; root < count; ++root) {
+  for (uint32_t root : roots) {
     if (lowest[root] != unvisited || !includes(root))
       continue;
     enter(root);
@@ -64,6 +66,12 @@ void forEachComponent(uint32_t count, Includes includes, EdgesOf edgesOf, Follow
       open.resize(done.order - 1);
     }
   }
+}
+
+template <class Includes, class EdgesOf, class Follow, class Emit>
+void forEachComponent(uint32_t count, Includes includes, EdgesOf edgesOf, Follow follow,
+                      Emit emit) {
+  forEachComponentFrom(llvm::seq<uint32_t>(0, count), count, includes, edgesOf, follow, emit);
 }
 
 } // namespace reknit

@@ -31,6 +31,7 @@ public:
   /// Keeps `text`, which is clean UTF-8, and returns its file number.
   uint32_t add(std::string name, std::string text);
 
+  uint32_t count() const { return files.size(); }
   const std::string &name(uint32_t file) const { return files[file - 1].name; }
   std::string_view text(uint32_t file) const { return files[file - 1].text; }
   std::string_view text(Loc loc) const;

@@ -62,6 +62,19 @@ std::string ticked(std::string_view name) {
                                                   : std::string(name);
 }
 
+std::string xmlEscaped(std::string_view text) {
+  std::string result;
+  for (char byte : text)
+    result +=
+        byte == '<'   ? "&lt;"
+        : byte == '>' ? "&gt;"
+        : byte == '&' ? "&amp;"
+        : byte == '"'
+            ? "&quot;"
+            : std::string(1, uint8_t(byte) < ' ' && byte != '\n' && byte != '\t' ? ' ' : byte);
+  return result;
+}
+
 Suggester::Suggester(std::string_view typed)
     : typed(llvm::StringRef(typed).lower()), distance((typed.size() + 1) / 3 + 1) {}
 

@@ -35,6 +35,8 @@ std::string withArticle(std::string_view noun);
 /// The name in backticks, unless it already has some.
 std::string ticked(std::string_view name);
 
+std::string xmlEscaped(std::string_view text);
+
 /// Finds the candidate that a mistyped name most likely meant.
 class Suggester {
 public:

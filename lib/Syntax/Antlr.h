@@ -103,4 +103,21 @@ private:
   size_t lastReported = SIZE_MAX;
 };
 
+/// One run of a parser. It owns the parse tree.
+template <class Lexer, class Parser> struct ParsedText {
+  ParsedText(const Dialect &dialect, uint32_t file, const Sources &sources,
+             Diagnostics &diagnostics)
+      : input(sources.text(file)), lexer(&input), tokens(&lexer), parser(file, &tokens),
+        recovery(std::make_shared<Recovery>(dialect, file, diagnostics)) {
+    checkBrackets(file, tokens);
+    parser.setErrorHandler(recovery);
+  }
+
+  Utf8Stream input;
+  Lexer lexer;
+  antlr4::CommonTokenStream tokens;
+  BoundedParser<Parser> parser;
+  std::shared_ptr<Recovery> recovery;
+};
+
 } // namespace reknit

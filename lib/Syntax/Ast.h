@@ -31,6 +31,10 @@ enum class ExprKind : uint8_t {
   Conditional, ///< operand `?` operand `:` operand
   Quantifier,  ///< `word(binders)` operand
   Temporal,    ///< `word` is AX to EG, A or E for an until, or leadsto
+  /// `word` is P, R or T with its direction. `operators` holds the path's operator, the relation
+  /// and the reward's name, and `qualifiers` the path's bound and the threshold. A part that was
+  /// left out has no location.
+  Query,
 };
 
 struct Expr {
@@ -178,6 +182,12 @@ struct Port {
   bool isEvent = false;
 };
 
+/// `energy: 2`.
+struct Use {
+  Expr resource;
+  Expr amount;
+};
+
 struct Transition {
   std::vector<Arc> inputs;
   std::vector<Arc> outputs;
@@ -186,6 +196,7 @@ struct Transition {
   std::vector<Expr> senders;
   std::optional<Expr> guard;
   Body action;
+  std::vector<Use> uses;
 };
 
 struct Configuration {
@@ -200,6 +211,30 @@ struct Rule {
   std::optional<Word> target;
   std::optional<Expr> guard;
   Body body;
+  std::vector<Use> uses;
+};
+
+struct Choice {
+  /// One for each member.
+  std::vector<Expr> weights;
+  Block members;
+};
+
+struct Resource {
+  std::optional<Expr> period;
+  bool refillsOnRule = false;
+};
+
+struct Earning {
+  Expr amount;
+  /// `time` or `step`.
+  Word unit;
+  std::optional<Expr> step;
+  std::optional<Expr> guard;
+};
+
+struct Reward {
+  std::vector<Earning> earnings;
 };
 
 struct Property {
@@ -213,9 +248,9 @@ struct Decl {
   Word keyword;
   bool isAbsent = false;
   std::vector<Declarator> names;
-  using Node =
-      std::variant<Import, Semantics, Const, Var, Place, Def, Enum, Function, Net, Instance, Port,
-                   Transition, Signal, Configuration, Rule, Edit, Property, For<Decl>, If<Decl>>;
+  using Node = std::variant<Import, Semantics, Const, Var, Place, Def, Enum, Function, Net,
+                            Instance, Port, Transition, Signal, Configuration, Rule, Edit, Property,
+                            Choice, Resource, Reward, For<Decl>, If<Decl>>;
   /// Kept apart because the kinds differ much in size.
   std::unique_ptr<Node> node;
 

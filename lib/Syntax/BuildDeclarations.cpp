@@ -71,6 +71,14 @@ ast::Decl::Node Builder::declaration(P::DeclarationContext *context,
     names.push_back(named(decl->name(), decl->dimensions()));
     return property(decl);
   }
+  if (auto *decl = context->choiceDecl()) {
+    names.push_back(named(decl->name()));
+    return choice(decl);
+  }
+  if (auto *decl = context->rewardDecl()) {
+    names.push_back(named(decl->name()));
+    return ast::Reward{each(decl->earning(), &Builder::earning)};
+  }
   if (auto *decl = context->edit())
     return edit(decl);
   return element(context, names);
@@ -81,6 +89,13 @@ ast::Decl::Node Builder::element(P::DeclarationContext *context,
   if (auto *decl = context->placeDecl()) {
     names = each(decl->placeItem(), &Builder::placeItem);
     return ast::Place{};
+  }
+  if (auto *decl = context->resourceDecl()) {
+    names.emplace_back(named(decl->name(), decl->dimensions())).value =
+        initializer(decl->initializer());
+    return ast::Resource{decl->expression() ? std::optional(expression(decl->expression()))
+                                            : std::nullopt,
+                         decl->onRule != nullptr};
   }
   if (auto *decl = context->varDecl()) {
     names = each(decl->declarator(), &Builder::declarator);
@@ -174,7 +189,8 @@ ast::Transition Builder::transition(P::TransitionDeclContext *context) {
   ast::Transition node{.inputs = each(context->side(0)->arc(), &Builder::arc),
                        .outputs = each(context->side(1)->arc(), &Builder::arc),
                        .guard = guard(context->guard()),
-                       .action = action(context->action())};
+                       .action = action(context->action()),
+                       .uses = uses(context->uses())};
   if (P::TriggerContext *trigger = context->trigger()) {
     node.hasTrigger = true;
     node.needsAll = !trigger->quorum || trigger->quorum->getText() == "all";
@@ -188,7 +204,8 @@ ast::Transition Builder::transition(P::TransitionDeclContext *context) {
 ast::Rule Builder::rule(P::RuleDeclContext *context) {
   ast::Rule node{.isOptional = context->optional != nullptr,
                  .guard = guard(context->guard()),
-                 .body = body(context->body())};
+                 .body = body(context->body()),
+                 .uses = uses(context->uses())};
   if (context->sources())
     for (P::NameContext *source : context->sources()->name())
       node.sources.push_back(name(source));
@@ -205,6 +222,30 @@ ast::Property Builder::property(P::PropertyDeclContext *context) {
       node.tolerance = expression(expectation->expression(1));
   }
   return node;
+}
+
+ast::Choice Builder::choice(P::ChoiceDeclContext *context) {
+  ast::Choice node;
+  for (P::MemberContext *member : context->member())
+    for (ast::Decl &decl : declarations({member->declaration()})) {
+      node.weights.push_back(expression(member->expression()));
+      node.members.push_back(std::move(decl));
+    }
+  return node;
+}
+
+ast::Earning Builder::earning(P::EarningContext *context) {
+  return {expression(context->expression(0)), word(context->unit),
+          context->step ? std::optional(expression(context->step)) : std::nullopt,
+          guard(context->guard())};
+}
+
+std::vector<ast::Use> Builder::uses(P::UsesContext *context) {
+  std::vector<ast::Use> all;
+  if (context)
+    for (P::UseContext *use : context->use())
+      all.push_back({postfix(use->postfix()), expression(use->expression())});
+  return all;
 }
 
 ast::Window Builder::window(P::WindowContext *context) {

@@ -208,7 +208,30 @@ ast::Word Builder::declaredName(P::NameContext *context) const {
   return name;
 }
 
+Expr Builder::limit(P::LimitContext *context) {
+  if (!context)
+    return {};
+  if (context->expression())
+    return expression(context->expression());
+  if (context->name())
+    return {.kind = ExprKind::Name, .loc = at(context), .word = name(context->name())};
+  return {.kind = ExprKind::Literal, .loc = at(context), .word = word(context->start)};
+}
+
+Expr Builder::query(P::QueryContext *context) {
+  P::PathContext *path = context->path();
+  return {.kind = ExprKind::Query,
+          .loc = at(context),
+          .word = word(context->op),
+          .operands = each(path->expression(), &Builder::expression),
+          .operators = {word(path->op), context->relation ? word(context->relation) : ast::Word(),
+                        context->name() ? name(context->name()) : ast::Word()},
+          .qualifiers = {limit(path->limit()), limit(context->limit())}};
+}
+
 Expr Builder::primary(P::PrimaryContext *context) {
+  if (context->query())
+    return query(context->query());
   if (context->literal)
     return {.kind = ExprKind::Literal, .loc = at(context), .word = word(context->literal)};
   if (context->name())

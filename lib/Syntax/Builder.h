@@ -41,6 +41,8 @@ private:
   ast::Expr expression(P::ExpressionContext *context);
   ast::Expr postfix(P::PostfixContext *context);
   ast::Expr primary(P::PrimaryContext *context);
+  ast::Expr query(P::QueryContext *context);
+  ast::Expr limit(P::LimitContext *context);
   ast::Expr suffixed(ast::Expr base, P::SuffixContext *context);
   ast::Dimension binder(P::BinderContext *context);
   ast::Dimension range(const std::vector<P::ExpressionContext *> &ends);
@@ -61,6 +63,9 @@ private:
   ast::Transition transition(P::TransitionDeclContext *context);
   ast::Rule rule(P::RuleDeclContext *context);
   ast::Property property(P::PropertyDeclContext *context);
+  ast::Choice choice(P::ChoiceDeclContext *context);
+  ast::Earning earning(P::EarningContext *context);
+  std::vector<ast::Use> uses(P::UsesContext *context);
   ast::Arc arc(P::ArcContext *context);
   ast::Window window(P::WindowContext *context);
   ast::Signal signal(P::SignalContext *context);

@@ -21,7 +21,8 @@ const Dialect &dialect() {
                    "enum",     "event",   "fn",        "for",           "if",     "import",
                    "in",       "inhibit", "initial",   "instance",      "let",    "net",
                    "optional", "out",     "place",     "property",      "remove", "retime",
-                   "return",   "rule",    "semantics", "transition",    "var",    "while"},
+                   "return",   "rule",    "semantics", "transition",    "var",    "choice",
+                   "resource", "reward",  "while"},
       .closers = {"}"},
       .reserved = {"true", "false", "inf", "none", "any", "all", "forall", "exists", "sum", "int",
                    "bool", "real", "place", "AX", "AF", "AG", "EX", "EF", "EG"},
@@ -29,28 +30,14 @@ const Dialect &dialect() {
   return rkn;
 }
 
-/// One run of the parser. It owns the parse tree, which goes when the AST has been built.
-struct Session {
-  Session(uint32_t file, const Sources &sources, Diagnostics &diagnostics)
-      : input(sources.text(file)), lexer(&input), tokens(&lexer), parser(file, &tokens),
-        recovery(std::make_shared<Recovery>(dialect(), file, diagnostics)) {
-    checkBrackets(file, tokens);
-    parser.setErrorHandler(recovery);
-  }
-
-  Utf8Stream input;
-  RknLexer lexer;
-  antlr4::CommonTokenStream tokens;
-  BoundedParser<RknParser> parser;
-  std::shared_ptr<Recovery> recovery;
-};
+using Session = ParsedText<RknLexer, RknParser>;
 
 } // namespace
 
 ast::File parseFile(uint32_t file, const Sources &sources, Diagnostics &diagnostics) {
   ast::File tree;
   try {
-    Session session(file, sources, diagnostics);
+    Session session(dialect(), file, sources, diagnostics);
     RknParser::FileContext *parsed = session.parser.file();
     Builder builder(file, sources, diagnostics);
     tree.declarations = builder.declarations(parsed->declaration());
@@ -64,7 +51,7 @@ ast::File parseFile(uint32_t file, const Sources &sources, Diagnostics &diagnost
 
 ast::Expr parseExpression(uint32_t file, const Sources &sources, Diagnostics &diagnostics) {
   try {
-    Session session(file, sources, diagnostics);
+    Session session(dialect(), file, sources, diagnostics);
     RknParser::LoneExpressionContext *parsed = session.parser.loneExpression();
     if (!parsed->exception)
       return Builder(file, sources, diagnostics).initializer(parsed->initializer());

@@ -12,6 +12,7 @@ std::string show(const Expr &expr);
 std::string show(const Dimension &dimension);
 std::string show(const Declarator &declarator);
 std::string show(const Arc &arc);
+std::string show(const Use &use) { return show(use.resource) + ": " + show(use.amount); }
 std::string show(const Word &word) { return word.text; }
 
 template <class Item>
@@ -50,6 +51,14 @@ std::string show(const Expr &expr) {
     return "[" + show(operands) + "]";
   case ExprKind::Conditional:
     return "(?: " + show(operands, " ") + ")";
+  case ExprKind::Query: {
+    auto part = [&](const std::string &before, size_t index) {
+      return expr.qualifiers[index].loc ? before + show(expr.qualifiers[index]) : "";
+    };
+    return fmt::format("({}{{{}}}{} {}{} {})", expr.word.text, expr.operators[2].text,
+                       part(expr.operators[1].text, 1), expr.operators[0].text, part("<=", 0),
+                       show(operands, " "));
+  }
   case ExprKind::Chain: {
     std::string text = "(" + show(operands[0]);
     for (size_t i = 1; i < operands.size(); ++i)
@@ -142,7 +151,7 @@ private:
     text += ": [" + show(node.inputs) + "] -> [" + show(node.outputs) + "]";
     if (node.hasTrigger)
       text += (node.needsAll ? " on all" : " on any") + group("(", node.senders, ")");
-    text += clause(" when ", node.guard);
+    text += clause(" when ", node.guard) + group(" uses ", node.uses, "");
     nest(node.action);
   }
 
@@ -152,9 +161,26 @@ private:
   }
 
   void finish(const Rule &node) {
-    text +=
-        group(": ", node.sources, "") + clause(" -> ", node.target) + clause(" when ", node.guard);
+    text += group(": ", node.sources, "") + clause(" -> ", node.target) +
+            clause(" when ", node.guard) + group(" uses ", node.uses, "");
     nest(node.body);
+  }
+
+  void finish(const Choice &node) {
+    text += ": " + show(node.weights);
+    nest(node.members);
+  }
+
+  void finish(const Resource &node) {
+    text += clause(" refill every ", node.period) + (node.refillsOnRule ? " refill on rule" : "");
+  }
+
+  void finish(const Reward &node) {
+    for (const Earning &earning : node.earnings) {
+      line("  ");
+      text += show(earning.amount) + " per " + earning.unit.text + clause(" ", earning.step) +
+              clause(" when ", earning.guard);
+    }
   }
 
   void finish(const Edit &node) {

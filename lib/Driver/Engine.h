@@ -1,0 +1,42 @@
+// What the driver asks of an engine: the answers to the parts of properties that need a search.
+#pragma once
+
+#include "Driver/Report.h"
+
+namespace reknit {
+
+/// What is known of a property or a part of one.
+struct Finding {
+  std::optional<Value> value;
+  std::string reason;
+  std::optional<Trace> trace;
+  /// The value would be another if runs had to let time pass.
+  bool restsOnZeroTimeCycle = false;
+};
+
+class Engine {
+public:
+  virtual ~Engine() = default;
+
+  /// Whether it answers `id` as a whole. Otherwise the driver takes the operands one by one.
+  virtual bool takes(ExprId id) const = 0;
+  /// Announces a question that it takes. All come before `search`.
+  virtual void plan(ExprId id) = 0;
+  /// Adds its statistics, warnings and model errors to the report.
+  virtual void search(Report &report) = 0;
+
+  /// May throw LimitReached, Undecided, a Fault or a TracedFault.
+  virtual Finding answer(ExprId id, const markov::Accuracy &accuracy) = 0;
+  /// The scheduler that achieves a measure, once it has been answered.
+  virtual std::optional<Scheduler> schedulerFor(ExprId /*measure*/) { return std::nullopt; }
+};
+
+/// A model error that came to light only while a question was answered.
+struct TracedFault {
+  Incident incident;
+};
+
+/// One search serves all questions, and keeps edges only if one of them needs edges.
+std::unique_ptr<Engine> makeExplicitEngine(const Machine &machine, const Budget &budget);
+
+} // namespace reknit

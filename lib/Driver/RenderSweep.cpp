@@ -1,0 +1,159 @@
+// The runs of a sweep as a table, as CSV and as charts.
+
+#include "Driver/Render.h"
+#include "Support/Plot.h"
+#include "Support/Text.h"
+
+#include "llvm/ADT/MapVector.h"
+
+namespace reknit {
+namespace {
+
+/// The results of a run, or the counts of one that had no properties.
+std::vector<Result> columnsOf(const Run &run) {
+  const std::optional<Statistics> &counts = run.report.statistics;
+  if (!run.report.results.empty() || !counts)
+    return run.report.results;
+  std::vector<Result> columns;
+  for (auto [name, count] : {std::pair("states", counts->states),
+                             {"edges", counts->edges},
+                             {"deadlocks", counts->deadlocks}})
+    columns.push_back({name,
+                       "",
+                       counts->isComplete ? Status::Computed : Status::Unknown,
+                       counts->isComplete ? std::optional(Value{Type::Int, count}) : std::nullopt,
+                       {},
+                       counts->limit});
+  return columns;
+}
+
+/// By the column's name, its result in each run. An array of properties may differ between runs.
+using Columns = llvm::MapVector<std::string, std::vector<std::optional<Result>>,
+                                std::map<std::string, unsigned>>;
+
+Columns columnsOf(llvm::ArrayRef<Run> runs) {
+  Columns columns;
+  for (size_t row = 0; row < runs.size(); ++row)
+    for (Result &result : columnsOf(runs[row])) {
+      std::vector<std::optional<Result>> &cells = columns[result.name];
+      cells.resize(runs.size());
+      cells[row] = std::move(result);
+    }
+  return columns;
+}
+
+/// A spreadsheet would run a name that begins like a formula.
+std::string csvField(std::string text) {
+  if (text.find_first_of("=+-@\t") == 0 && !parseDecimal(text.substr(1)))
+    text.insert(0, "'");
+  if (text.find_first_of(",\"\n") == std::string::npos)
+    return text;
+  for (size_t at = 0; (at = text.find('"', at)) != std::string::npos; at += 2)
+    text.insert(at, 1, '"');
+  return '"' + text + '"';
+}
+
+std::string cellText(const Result &result) {
+  if (!result.value)
+    return "unknown";
+  if (result.value->type == Type::Bool && !result.expected)
+    return result.status == Status::Passed ? "PASS" : "FAIL";
+  return result.value->text() + (result.status == Status::Failed ? " FAIL" : "");
+}
+
+} // namespace
+
+std::string renderTable(llvm::ArrayRef<Run> runs) {
+  std::vector<std::vector<std::string>> rows(runs.size() + 1);
+  std::set<std::string> reasons;
+  for (const Definition &constant : runs[0].constants)
+    rows[0].push_back(constant.name);
+  for (size_t row = 0; row < runs.size(); ++row)
+    for (const Definition &constant : runs[row].constants)
+      rows[row + 1].push_back(constant.value);
+  for (const auto &[name, cells] : columnsOf(runs)) {
+    rows[0].push_back(name);
+    for (size_t row = 0; row < runs.size(); ++row) {
+      rows[row + 1].push_back(cells[row]                     ? cellText(*cells[row])
+                              : runs[row].report.hasErrors() ? "error"
+                                                             : "");
+      if (cells[row] && !cells[row]->value)
+        reasons.insert("unknown: " + cells[row]->reason + "\n");
+    }
+  }
+  std::vector<size_t> widths(rows[0].size());
+  for (const std::vector<std::string> &row : rows)
+    for (auto [width, cell] : llvm::zip(widths, row))
+      width = std::max(width, characterCount(cell));
+  std::string text;
+  for (const std::vector<std::string> &row : rows) {
+    for (auto [width, cell] : llvm::zip(widths, row))
+      text += padded(cell, width + 2);
+    text.erase(text.find_last_not_of(' ') + 1);
+    text += "\n";
+  }
+  return text + joined({reasons.begin(), reasons.end()}, "");
+}
+
+std::string renderCsv(llvm::ArrayRef<Run> runs) {
+  std::string text;
+  for (const Definition &constant : runs[0].constants)
+    text += csvField(constant.name) + ",";
+  text += "name,status,value,low,high\n";
+  for (const Run &run : runs)
+    for (const Result &result : columnsOf(run)) {
+      for (const Definition &constant : run.constants)
+        text += csvField(constant.value) + ",";
+      std::optional<Value::Interval> bounds = result.interval();
+      text += fmt::format(
+          "{},{},{},{}\n", csvField(result.name), statusName(result.status),
+          !result.value ? ""
+          : bounds      ? fmt::format("{}", nearestDouble(result.value->number))
+                        : result.value->text(),
+          bounds ? fmt::format("{},{}", roundedDown(bounds->low), roundedUp(bounds->high)) : ",");
+    }
+  return text;
+}
+
+/// The first swept constant goes along the axis, and each value of the others has a curve.
+std::string renderPlot(llvm::ArrayRef<Run> runs) {
+  Chart blank{.xLabel = runs[0].constants[0].name};
+  auto numberOf = [](llvm::StringRef text) {
+    double number = 0;
+    return text.getAsDouble(number) ? NAN : number;
+  };
+  if (llvm::any_of(
+          runs, [&](const Run &run) { return !std::isfinite(numberOf(run.constants[0].value)); }))
+    for (const Run &run : runs)
+      if (!llvm::is_contained(blank.categories, run.constants[0].value))
+        blank.categories.push_back(run.constants[0].value);
+
+  std::vector<Chart> charts;
+  for (const auto &[name, cells] : columnsOf(runs)) {
+    Chart &chart = charts.emplace_back(blank);
+    for (auto [run, cell] : llvm::zip(runs, cells)) {
+      std::vector<std::string> others;
+      for (const Definition &constant : llvm::drop_begin(run.constants))
+        others.push_back(constant.name + " = " + constant.value);
+      auto curve = llvm::find_if(chart.curves, [&](const Chart::Curve &known) {
+        return known.name == joined(others, ", ");
+      });
+      if (curve == chart.curves.end())
+        curve = chart.curves.insert(curve, {joined(others, ", "), {}});
+      const std::string &x = run.constants[0].value;
+      curve->points.push_back(
+          {blank.categories.empty()
+               ? numberOf(x)
+               : double(llvm::find(blank.categories, x) - blank.categories.begin()),
+           cell && cell->value && !cell->value->isInfinite ? nearestDouble(cell->value->number)
+                                                           : NAN});
+      if (cell)
+        chart.title = cell->formula.empty() ? name : name + ": " + cell->formula;
+    }
+    for (Chart::Curve &curve : chart.curves)
+      std::ranges::sort(curve.points, {}, &Chart::Point::x);
+  }
+  return renderSvg(charts);
+}
+
+} // namespace reknit

@@ -1,0 +1,2 @@
+reknit_grammar(Prism)
+reknit_library(ImportPrism PUBLIC ReknitMachine PRIVATE ReknitSyntax PrismGrammar)
