@@ -109,7 +109,7 @@ void addNumbers(CLI::App &command, Options &options) {
     if (!number || *number <= 0 || *number >= 1)
       refuse(
           fmt::format("--precision takes a number between 0 and 1 such as 1e-9, not `{}`", text));
-    options.checking.precision = roundedDown(*number);
+    options.checking.precision = nearestDouble(*number);
   };
   command
       .add_option_function<std::string>("--precision", setPrecision,

@@ -28,7 +28,10 @@ Value Value::within(Type type, const markov::Bounds &bounds) {
         fmt::format("it is at least {}, and no upper bound was found", roundedDown(*bounds.low)));
   if (*bounds.low == *bounds.high)
     return {type, *bounds.low};
-  return {type, shortestDecimalIn(*bounds.low, *bounds.high), false, {{*bounds.low, *bounds.high}}};
+  // The last digits within the bounds are noise, so the bounds give way to a shorter number.
+  Rational noise = abs(*bounds.low) / 2'000'000'000'000;
+  Rational number = shortestDecimalIn(*bounds.low - noise, *bounds.high + noise);
+  return {type, number, false, {{std::min(*bounds.low, number), std::max(*bounds.high, number)}}};
 }
 
 std::string Value::text() const {

@@ -11,7 +11,7 @@ constexpr uint32_t batchSize = 2048;
 } // namespace
 
 Expander::Expander(const Plan &plan, LabelTable *labels, const Budget &budget)
-    : plan(plan), machine(plan.program.machine), budget(budget), stepper(plan.program),
+    : plan(plan), machine(plan.program.machine), budget(budget), stepper(plan.program, &budget),
       tester(plan.tests->bytecode()), waitTester(plan.awaited->bytecode()), bits(plan.masks.size()),
       alertsSeen(plan.masks.size()), target(plan.layout.words()) {
   if (labels)
@@ -19,7 +19,7 @@ Expander::Expander(const Plan &plan, LabelTable *labels, const Budget &budget)
 }
 
 void Expander::makeRoom(size_t successors) {
-  if (successors > StateGraph::maxDegree)
+  if (successors > StateGraph::maxDegree / 2)
     throw LimitReached(
         fmt::format("a state has more than {} edges", withCommas(StateGraph::maxDegree / 2)));
   budget.poll();

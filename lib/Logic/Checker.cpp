@@ -77,23 +77,33 @@ StateSet Checker::states(ExprId formula, const StateSet &among) {
   case Op::Threshold:
     return oracle(formula, among);
   default:
-    return open &= temporalStates(formula);
+    return open &= temporalStates(formula, among);
   }
 }
 
-const StateSet &Checker::temporalStates(ExprId formula) {
+/// A formula that can fail is right only in `among`, so it is not remembered.
+StateSet Checker::temporalStates(ExprId formula, const StateSet &among) {
   if (auto found = known.find(formula); found != known.end())
     return found->second;
   navigator.budget.progress([] { return "checking"; });
+  navigator.budget.poll();
   const Expr &expr = ir[formula];
-  StateSet result =
-      expr.op == Op::ExistsNext ? nextStates(expr) : Until(navigator, problemOf(expr)).evidence();
-  return known[formula] = expr.op == Op::AllUntil ? result.flip() : result;
+  StateSet result = expr.op == Op::ExistsNext ? nextStates(expr, among)
+                                              : Until(navigator, problemOf(expr, among)).evidence();
+  if (expr.op == Op::AllUntil)
+    result.flip();
+  if (!expr.has(MayFail) || among.all())
+    known[formula] = result;
+  return result;
 }
 
-UntilProblem Checker::problemOf(const Expr &until) {
-  return {until.op == Op::AllUntil, states(until.operands[0], everywhere),
-          states(until.operands[1], everywhere), ir.windowOf(until), ignoresZeroTimeCycles};
+UntilProblem Checker::problemOf(const Expr &until, const StateSet &among) {
+  Window window = ir.windowOf(until);
+  auto [hold, goal] = untilSetsOf(
+      graph, [&](ExprId formula, const StateSet &set) { return states(formula, set); },
+      until.operands[0], until.operands[1], among, window.low > 0);
+  return {until.op == Op::AllUntil, std::move(hold), std::move(goal), window,
+          ignoresZeroTimeCycles};
 }
 
 /// Empty where the step formula is `true`, since labels may not have been kept then.
@@ -101,9 +111,15 @@ llvm::BitVector Checker::matchingLabels(ExprId step) const {
   return ir.is(step, 1) ? llvm::BitVector() : labelsWhere(machine, step, graph.labels());
 }
 
-StateSet Checker::nextStates(const Expr &next) {
+StateSet Checker::nextStates(const Expr &next, const StateSet &among) {
   llvm::BitVector labels = matchingLabels(next.operands[0]);
-  StateSet targets = states(next.operands[1], everywhere);
+  StateSet looked(graph.size(), !next.has(MayFail));
+  if (next.has(MayFail))
+    for (StateIndex state : among.set_bits())
+      for (EdgeIndex edge : graph.edges(state))
+        if (labels.empty() || labels[graph.labelIndex(edge)])
+          looked.set(graph.target(edge));
+  StateSet targets = states(next.operands[1], looked);
   StateSet result(graph.size());
   Pacer pacer(navigator.budget);
   for (StateIndex state = 0; state < graph.size(); ++state, pacer.step())
@@ -135,7 +151,8 @@ bool Checker::explain(ExprId formula, bool truth, Walk &walk) {
   if (truth == (expr.op == Op::AllUntil))
     return false;
   if (expr.op != Op::ExistsNext) {
-    explainUntil(problemOf(expr), expr.operands[0], expr.operands[1], walk);
+    explainUntil(problemOf(expr, StateSet(graph.size()).set(walk.at)), expr.operands[0],
+                 expr.operands[1], walk);
     return true;
   }
   llvm::BitVector labels = matchingLabels(expr.operands[0]);

@@ -27,10 +27,10 @@ public:
 
 private:
   int64_t valueOf(ExprId question, std::optional<Path> *path);
-  const StateSet &temporalStates(ExprId formula);
-  StateSet nextStates(const Expr &next);
+  StateSet temporalStates(ExprId formula, const StateSet &among);
+  StateSet nextStates(const Expr &next, const StateSet &among);
   llvm::BitVector matchingLabels(ExprId step) const;
-  UntilProblem problemOf(const Expr &until);
+  UntilProblem problemOf(const Expr &until, const StateSet &among);
   bool holds(ExprId formula, StateIndex state);
   bool explain(ExprId formula, bool truth, Walk &walk);
   void explainUntil(UntilProblem problem, ExprId hold, ExprId goal, Walk &walk);

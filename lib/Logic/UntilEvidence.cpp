@@ -40,9 +40,11 @@ Until::Sequel Until::explain(Walk &walk) const {
     };
     EdgeIndex wait = 0;
     if (!navigator.goTo(walk, isInstant, [&](StateIndex state) {
-          for (EdgeIndex edge : graph.edges(state))
-            if (waitShows(state, wait = edge, early))
+          for (EdgeIndex edge : graph.edges(state)) {
+            wait = edge;
+            if (waitShows(state, edge, early))
               return true;
+          }
           return endsEvidence(state, early);
         }))
       return explainEndless(walk, within, true);
@@ -97,9 +99,11 @@ Until::Sequel Until::explainMiss(Walk &walk, int64_t left) const {
     };
     EdgeIndex wait = 0;
     if (!navigator.goTo(walk, isInstant, [&](StateIndex state) {
-          for (EdgeIndex edge : graph.edges(state))
-            if (graph.delay(wait = edge) > 0 && shows(graph.target(edge), left - graph.delay(edge)))
+          for (EdgeIndex edge : graph.edges(state)) {
+            wait = edge;
+            if (graph.delay(edge) > 0 && shows(graph.target(edge), left - graph.delay(edge)))
               return true;
+          }
           return endsEvidence(state, 0);
         }))
       return explainEndless(walk, missing(), true);

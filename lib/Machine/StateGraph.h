@@ -74,6 +74,19 @@ protected:
   llvm::ArrayRef<Label> labelTable;
 };
 
+/// Gives the states of a set in which a formula holds.
+using Formulas = llvm::function_ref<StateSet(ExprId, const StateSet &)>;
+
+struct UntilSets {
+  StateSet hold;
+  StateSet goal;
+};
+
+/// Where the operands of an until hold. They need have a value only where a run from `starts`
+/// looks, which is up to the goal unless it `passesGoal`.
+UntilSets untilSetsOf(const StateGraph &graph, Formulas states, ExprId hold, ExprId goal,
+                      const StateSet &starts, bool passesGoal);
+
 /// The labels that satisfy a step formula.
 llvm::BitVector labelsWhere(const Machine &machine, ExprId step, llvm::ArrayRef<Label> labels);
 

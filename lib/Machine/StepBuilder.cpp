@@ -4,8 +4,8 @@
 
 namespace reknit {
 
-StepBuilder::StepBuilder(const Program &program, Evaluator &evaluator)
-    : program(program), evaluator(evaluator), statuses(program.commands.size()),
+StepBuilder::StepBuilder(const Program &program, Evaluator &evaluator, const Budget *budget)
+    : program(program), evaluator(evaluator), budget(budget), statuses(program.commands.size()),
       loads(program.machine.slots.size()) {
   for (CommandId id : statuses.ids()) {
     statuses[id].firstWeight = weights.size();
@@ -134,16 +134,28 @@ void StepBuilder::findScarce(Choices &choices) {
     }
 }
 
-/// Whether a candidate that is still undecided could take what `command` needs.
-bool StepBuilder::hasRival(CommandId command, const Choices &choices) const {
+/// Whether `command` would no longer fit if all the candidates that are still undecided joined.
+bool StepBuilder::canBeCrowdedOut(CommandId command, const Choices &choices) {
+  const Weights *own = weigh(command);
   for (const Program::CompiledFlow &flow : program.commands[command].flows) {
+    auto [take, give] = *own++;
     if (!llvm::is_contained(choices.scarce, flow.slot))
       continue;
-    for (CommandId other : choices.candidates)
-      if (other != command && !statuses[other].isMember && !statuses[other].isOut &&
-          llvm::any_of(program.commands[other].flows,
-                       [&](auto &its) { return its.slot == flow.slot; }))
-        return true;
+    Load load = loads[flow.slot];
+    for (CommandId other : choices.candidates) {
+      if (statuses[other].isMember || statuses[other].isOut)
+        continue;
+      const Weights *its = weigh(other);
+      for (const Program::CompiledFlow &rival : program.commands[other].flows)
+        if (Weights weight = *its++; rival.slot == flow.slot) {
+          load.taken += weight.take;
+          load.gained += std::max<int64_t>(0, weight.give - weight.take);
+        }
+    }
+    int64_t tokens = evaluator.state()[flow.slot];
+    if (take > tokens - load.taken || (flow.capacity != infinity && give > take &&
+                                       give - take > flow.capacity - tokens - load.gained))
+      return true;
   }
   return false;
 }
@@ -178,12 +190,16 @@ void StepBuilder::forEachSubset(Choices &choices, bool onlyMaximal,
       if (choice != Choice::Taken)
         continue;
       leave();
-      if (!onlyMaximal || hasRival(last, choices)) {
-        choice = Choice::Skipped;
-        statuses[last].isOut = true;
+      choice = Choice::Skipped;
+      statuses[last].isOut = true;
+      if (!onlyMaximal || llvm::all_of(llvm::reverse(made), [&](auto one) {
+            return one.second != Choice::Skipped || canBeCrowdedOut(one.first, choices);
+          }))
         break;
-      }
+      statuses[last].isOut = false;
     }
+    if (budget && ++subsets % 4096 == 0)
+      budget->poll();
   } while (!made.empty());
 }
 

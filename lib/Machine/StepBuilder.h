@@ -2,6 +2,7 @@
 #pragma once
 
 #include "Machine/Program.h"
+#include "Support/Budget.h"
 
 namespace reknit {
 
@@ -17,7 +18,7 @@ public:
     int64_t gained = 0;
   };
 
-  StepBuilder(const Program &program, Evaluator &evaluator);
+  StepBuilder(const Program &program, Evaluator &evaluator, const Budget *budget);
 
   /// Forgets what was worked out for the last state. Call it whenever the state has changed.
   void reset();
@@ -59,13 +60,15 @@ private:
   void leave();
   void addWaves(llvm::function_ref<bool(CommandId)> admits);
   void findScarce(Choices &choices);
-  bool hasRival(CommandId command, const Choices &choices) const;
+  bool canBeCrowdedOut(CommandId command, const Choices &choices);
   void forEachSubset(Choices &choices, bool onlyMaximal, llvm::function_ref<void()> visit);
   void complete(Emit emit);
   void emitInWaves(size_t starters, Emit emit);
 
   const Program &program;
   Evaluator &evaluator;
+  const Budget *budget;
+  uint32_t subsets = 0;
   uint64_t epoch = 1;
   IdVector<CommandId, Status> statuses;
   std::vector<Weights> weights;

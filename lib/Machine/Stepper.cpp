@@ -4,9 +4,9 @@
 
 namespace reknit {
 
-Stepper::Stepper(const Program &program)
+Stepper::Stepper(const Program &program, const Budget *budget)
     : program(program), machine(program.machine), evaluator(program.bytecode),
-      builder(program, evaluator) {}
+      builder(program, evaluator, budget) {}
 
 llvm::MutableArrayRef<int64_t> Stepper::state() {
   // A fault may have left a move half made.

@@ -34,7 +34,8 @@ class Stepper {
 public:
   using Visit = llvm::function_ref<void(const Move &)>;
 
-  explicit Stepper(const Program &program);
+  /// With a budget, a search for steps that takes long may throw LimitReached.
+  explicit Stepper(const Program &program, const Budget *budget = nullptr);
 
   /// Where to put the state whose moves are wanted.
   llvm::MutableArrayRef<int64_t> state();

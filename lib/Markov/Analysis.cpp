@@ -49,7 +49,6 @@ const Earnings &Analysis::earningsFor(int64_t reward) {
 
 Problem Analysis::problemOf(const Expr &measure, const StateSet &wanted) {
   Measure about = Measure::decoded(measure.value);
-  StateSet everywhere(mdp.size, true);
   Problem problem;
   problem.isChance = measure.op < Op::RewardUntil;
   problem.maximises = about.direction == Direction::Greatest;
@@ -63,14 +62,16 @@ Problem Analysis::problemOf(const Expr &measure, const StateSet &wanted) {
           next.set(branch.target);
     problem.winning = states(measure.operands[0], next);
   } else if (problem.isChance) {
-    StateSet goal = states(measure.operands[1], everywhere);
-    StateSet holding = states(measure.operands[0], StateSet(goal).flip());
+    auto [holding, goal] =
+        untilSetsOf(graph, states, measure.operands[0], measure.operands[1], wanted, false);
+    holding.reset(goal);
     problem.decided = holding.flip();
     problem.bound = ir.boundOf(measure.operands[2]);
     problem.winning = measure.op == Op::ChanceOfUntil ? goal : holding.reset(goal);
     problem.forever = measure.op == Op::ChanceOfUntil ? Grade::Zero : Grade::Top;
   } else if (measure.op == Op::RewardUntil) {
-    problem.decided = states(measure.operands[0], everywhere);
+    problem.decided =
+        untilSetsOf(graph, states, ir.boolean(true), measure.operands[0], wanted, false).goal;
     problem.forever = Grade::Top;
   } else {
     problem.bound = ir.boundOf(measure.operands[0]);

@@ -43,7 +43,6 @@ struct Strategy {
 
 class Analysis {
 public:
-  /// Gives the states of a set in which a formula holds.
   using Formulas = std::function<StateSet(ExprId, const StateSet &)>;
 
   /// The graph must have its labels.

@@ -148,7 +148,7 @@ void Component::barInfiniteOptions() {
     for (uint32_t option = 0; option < options.size(); ++option)
       if (options[option].leaves)
         reach(option);
-    for (size_t next = 0; next < open.size(); ++next) // NOLINT(modernize-loop-convert): it grows
+    for (size_t next = 0; next < open.size(); ++next)
       for (uint32_t option : incoming(open[next]))
         reach(option);
     changed = false;
@@ -191,7 +191,7 @@ void Component::routeMembers() {
     if (uint32_t option = ofNodes[node];
         groups[node] == node && option != noOption && options[option].index != noOption)
       choices[open.emplace_back(options[option].member)] = option;
-  for (size_t next = 0; next < open.size(); ++next) // NOLINT(modernize-loop-convert): it grows
+  for (size_t next = 0; next < open.size(); ++next)
     for (uint32_t option : incoming(open[next]))
       if (uint32_t member = options[option].member;
           options[option].isInner && choices[member] == noOption)

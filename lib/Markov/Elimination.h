@@ -64,9 +64,9 @@ private:
   };
 
   struct Node {
-    std::vector<Entry> row;
+    llvm::SmallVector<Entry, 3> row;
     /// The nodes whose rows have or had an entry for it. Once it is taken out: their factors.
-    std::vector<Entry> users;
+    llvm::SmallVector<Entry, 3> users;
     Scalar leaving{};
     Scalar mass{};
     uint32_t userCount = 0;
@@ -80,7 +80,7 @@ private:
   void accumulate(Scalar &sum, const Scalar &factor, const Scalar &term) const {
     Scalar product = factor * term;
     if constexpr (std::is_floating_point_v<Scalar>)
-      if (term != 0 && !std::isnormal(product))
+      if (std::abs(product) < std::numeric_limits<Scalar>::min() && term != 0)
         throw Degenerate();
     sum += product;
     effort.spend(Effort::sizeOf(sum));
@@ -88,7 +88,7 @@ private:
 
   /// `positions` must describe the row of `node`.
   Scalar &entryOf(uint32_t node, uint32_t target) {
-    std::vector<Entry> &row = nodes[node].row;
+    auto &row = nodes[node].row;
     if (positions[target] == absent) {
       positions[target] = row.size();
       row.push_back({target, 0});
@@ -117,10 +117,10 @@ private:
     }
     if (node.mass == 0)
       throw Degenerate();
-    std::erase_if(node.users, [&](const Entry &user) { return nodes[user.node].isOut; });
+    llvm::erase_if(node.users, [&](const Entry &user) { return nodes[user.node].isOut; });
     roundings += double(node.users.size() + 1) * double(node.row.size() + 4);
     for (Entry &user : node.users) {
-      std::vector<Entry> &row = nodes[user.node].row;
+      auto &row = nodes[user.node].row;
       effort.spend(row.size());
       std::swap(*llvm::find_if(row, [&](const Entry &entry) { return entry.node == index; }),
                 row.back());

@@ -93,9 +93,11 @@ public:
   Effort(const Budget &budget, double operations) : budget(budget), left(operations) {}
 
   void spend(size_t operations) {
-    if ((left -= double(operations)) < 0)
+    left -= double(operations);
+    unpolled += operations;
+    if (left < 0)
       throw OutOfEffort();
-    if ((unpolled += operations) < 1 << 18)
+    if (unpolled < 1 << 18)
       return;
     unpolled = 0;
     budget.poll();

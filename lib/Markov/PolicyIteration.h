@@ -17,7 +17,7 @@ template <class Number> std::vector<uint32_t> leavingPolicy(const Equations<Numb
       for (const auto &term : equations.termsOf(equations.rows[row]))
         incoming[term.node].emplace_back(node, row);
     }
-  for (size_t next = 0; next < open.size(); ++next) // NOLINT(modernize-loop-convert): it grows
+  for (size_t next = 0; next < open.size(); ++next)
     for (auto [node, row] : incoming[open[next]])
       if (policy[node] == noOption)
         policy[open.emplace_back(node)] = row;

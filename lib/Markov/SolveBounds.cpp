@@ -20,7 +20,6 @@ public:
         top(equations.isChance ? 1 : HUGE_VAL), patience(slack / 4) {}
 
   void run(const Budget &budget) {
-    constexpr double mostOperations = 1e10;
     equations.values.assign(size, {0, top});
     equations.policy.assign(equations.firstRow.begin(), equations.firstRow.end() - 1);
     bool mayBeDirect = true;
@@ -28,20 +27,23 @@ public:
     auto attempt = [&](bool &isOpen, double operations, bool (BoundSolver::*method)(Effort &)) {
       Effort effort(budget, operations);
       try {
-        return isOpen && (isOpen = (this->*method)(effort));
+        isOpen = isOpen && (this->*method)(effort);
+        return isOpen;
       } catch (const OutOfEffort &) {
         return false;
       } catch (const Degenerate &) {
         return isOpen = false;
       }
     };
-    double work = 64.0 * double(equations.terms.size() + equations.rows.size()) + 1e5;
+    auto sweep = double(equations.terms.size() + equations.rows.size());
+    double work = 64 * sweep + 1e5;
+    double mostWork = std::clamp(1e10, 1e4 * sweep, 1e6 * sweep);
     for (bool isFirst = true; mayBeDirect || mayIterate; isFirst = false, work *= 4) {
       if ((equations.isChain() || size <= 64 || !isFirst) &&
-          attempt(mayBeDirect, work / 4, &BoundSolver::solveDirectly))
+          attempt(mayBeDirect, work / (equations.isChain() || isFirst ? 4 : 32),
+                  &BoundSolver::solveDirectly))
         return;
-      if (attempt(mayIterate, work, &BoundSolver::iterate) ||
-          (work > mostOperations && work > 1e4 * size))
+      if (attempt(mayIterate, work, &BoundSolver::iterate) || work > mostWork)
         return;
     }
   }

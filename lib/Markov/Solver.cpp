@@ -52,7 +52,7 @@ public:
     mdp.budget.claim(size_t(mdp.size) * (count * sizeof(Number) + 16));
     layers.resize(count);
     for (std::vector<Number> &layer : layers) {
-      layer.resize(mdp.size);
+      fillLarge(layer, mdp.size);
       for (StateIndex state : problem.winning.set_bits())
         layer[state] = Number::of(Grade::Top, isChance);
     }
@@ -187,7 +187,8 @@ private:
 
   void solveTogether(llvm::ArrayRef<StateIndex> members) {
     mdp.budget.claim(members.size() * size_t(256));
-    memberOf.resize(mdp.size, noNode);
+    if (memberOf.empty())
+      fillLarge(memberOf, mdp.size, noNode);
     for (uint32_t member = 0; member < members.size(); ++member)
       memberOf[members[member]] = member;
     describe(members);

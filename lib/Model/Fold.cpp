@@ -18,7 +18,7 @@ size_t bitsOf(const Rational &value) {
   throw Fault(Code::Overflow, loc, "the result is too large to compute");
 }
 
-const Rational &divisor(const Rational &value, Loc loc) {
+Rational divisor(const Rational &value, Loc loc) {
   if (value == 0)
     throw Fault(Code::DivisionByZero, loc, "division by zero");
   return value;

@@ -182,6 +182,15 @@ Entity Elaborator::createConstant(Symbol &symbol) {
   }
   return createArray(declarator, symbol.site.scope, [&](Scope *scope, auto &, Position position) {
     auto [operand, loc] = initialValue(*initializer, {scope}, position);
+    if (operand && declarator.value && initializer != &*declarator.value)
+      if (Operand declared = declarator.value->kind == ast::ExprKind::Literal ||
+                                     declarator.value->kind == ast::ExprKind::Name
+                                 ? Operand(resolve(*declarator.value, {scope}).value)
+                                 : Operand();
+          declared &&
+          ((ir[declared.id].type == Type::Bool) != (ir[operand.id].type == Type::Bool) ||
+           declared.enumeration != operand.enumeration))
+        return Entity::of(mismatch(operand, loc, describe(declared)));
     if (!declarator.type || (operand && ir[operand.id].op == Op::Infinity))
       return Entity::of(operand);
     std::optional<ValueType> type = valueType(*declarator.type, scope);

@@ -91,10 +91,11 @@ private:
       ElementId sender = fired.back();
       fired.pop_back();
       canFire[sender] = true;
-      for (auto [receiver, isRequired] : receivers[sender])
-        if ((heard[receiver.index] += isRequired) == required[receiver] &&
-            joined.insert(receiver).second)
+      for (auto [receiver, isRequired] : receivers[sender]) {
+        heard[receiver.index] += isRequired;
+        if (heard[receiver.index] == required[receiver] && joined.insert(receiver).second)
           fired.push_back(receiver);
+      }
     }
   }
 

@@ -79,7 +79,8 @@ StmtId Elaborator::let(const ast::Declarator &declarator, Context &context) {
         return Entity();
       std::optional<ValueType> type =
           declarator.type ? valueType(*declarator.type, scope) : typeOf(operand);
-      if (!type || !(operand = convert(operand, *type, loc)))
+      operand = type ? convert(operand, *type, loc) : Operand();
+      if (!operand)
         return Entity();
       Entity local = newLocal(declarator.name.text + suffix, *type);
       parts.push_back(ir.assign(local.value.id, operand.id, loc));

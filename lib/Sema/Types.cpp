@@ -83,7 +83,7 @@ Operand Elaborator::admit(Operand operand, Loc loc, Context context) {
         .note({}, "what holds in each state is written `AF[0, 10] f` or `P>=0.9 [F f]`");
   else if ((excess & IsTemporal) && (context.allowed & Observes))
     diagnostics.report(Code::Misplaced, loc, "a temporal formula cannot stand here");
-  else if (excess & (Observes | IsTemporal | IsQuery))
+  else if ((excess & (Observes | IsTemporal | IsQuery)) && context.allowed != 0)
     diagnostics.report(Code::Misplaced, loc, "{} can stand only in a property", text);
   else if (excess & ReadsOld)
     diagnostics.report(Code::Misplaced, loc, "{} can stand only in the body of a rule", text);
@@ -236,8 +236,10 @@ std::optional<Window> Elaborator::window(const ast::Expr &low, const ast::Expr &
     return std::nullopt;
   Window result{ir[first.id].value, isOpen ? infinity : ir[last.id].value};
   if (result.high < result.low)
-    diagnostics.report(Code::EmptyWindow, loc, "window `[{}, {}]` ends before it starts",
-                       result.low, result.high);
+    diagnostics.report(
+        Code::EmptyWindow, loc, "window `[{}, {}]` ends before it starts{}", result.low,
+        result.high,
+        context.scope->owner ? " in " + ticked(model.elements[context.scope->owner].name) : "");
   else if ((isOpen ? result.low : result.high) > latest)
     diagnostics.report(Code::OutOfRange, loc, "a time cannot be above {}", withCommas(latest));
   else

@@ -60,4 +60,10 @@ void Pages::grow(size_t bytes) {
   length = bytes;
 }
 
+void preferHugePages(void *start, size_t bytes) {
+  constexpr size_t page = 1 << 12;
+  if (size_t skipped = -reinterpret_cast<uintptr_t>(start) % page; bytes >= 1 << 22)
+    madvise(static_cast<char *>(start) + skipped, (bytes - skipped) / page * page, MADV_HUGEPAGE);
+}
+
 } // namespace reknit

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 namespace reknit {
 
@@ -38,5 +39,14 @@ public:
 private:
   Pages pages;
 };
+
+/// Asks for huge pages under memory that is about to be written. They are far cheaper to fault in.
+void preferHugePages(void *start, size_t bytes);
+
+template <class T> void fillLarge(std::vector<T> &items, size_t count, const T &value = {}) {
+  items.reserve(count);
+  preferHugePages(items.data(), count * sizeof(T));
+  items.assign(count, value);
+}
 
 } // namespace reknit

@@ -1,6 +1,8 @@
 // Strongly connected components, without recursion.
 #pragma once
 
+#include "Support/BigArray.h"
+
 #include "llvm/ADT/ArrayRef.h"
 #include "llvm/ADT/Sequence.h"
 
@@ -27,7 +29,8 @@ void forEachComponentFrom(const Roots &roots, uint32_t count, Includes includes,
   constexpr uint32_t unvisited = 0;
   constexpr uint32_t finished = UINT32_MAX;
   // A node's order is its height on the `open` stack, so a component is that stack's top.
-  std::vector<uint32_t> lowest(count, unvisited);
+  std::vector<uint32_t> lowest;
+  fillLarge(lowest, count, unvisited);
   std::vector<uint32_t> open;
   std::vector<Frame> path;
   auto enter = [&](uint32_t node) {

@@ -74,6 +74,8 @@ struct Dialect {
   std::set<std::string> reserved;
   /// How to offer a reserved word as a name; empty if the language has no way.
   std::string quote;
+  /// By unexpected word: the rule inside which it is a common slip, and what to say then.
+  std::map<std::string, std::pair<size_t, const char *>> hints;
 };
 
 /// Reports a syntax error in the user's words, then skips to the next declaration or statement.

@@ -3,6 +3,8 @@
 #include "Support/Text.h"
 #include "Syntax/Builder.h"
 
+#include "llvm/ADT/STLExtras.h"
+
 namespace reknit {
 namespace {
 
@@ -61,6 +63,11 @@ bool isOpenTemporal(const Expr &expr) {
   if (expr.kind == ExprKind::Unary)
     return isOpenTemporal(expr.operands[0]);
   return expr.kind == ExprKind::Temporal && expr.operands.size() == 1;
+}
+
+bool isClosedTemporal(const Expr &expr) {
+  return expr.kind == ExprKind::Unary ? isClosedTemporal(expr.operands[0])
+                                      : expr.kind == ExprKind::Temporal;
 }
 
 } // namespace
@@ -164,7 +171,8 @@ private:
     const ast::Word &op = body.operators.back();
     if (op.text != "&&" && op.text != "||")
       return;
-    if (!isOpenTemporal(body.operands.back())) {
+    bool isOpen = isOpenTemporal(body.operands.back());
+    if (!isOpen && llvm::none_of(llvm::drop_begin(body.operands), isClosedTemporal)) {
       checkReach(temporal, body.operands.back());
       return;
     }
@@ -177,7 +185,8 @@ private:
     std::string left = text(start, op.loc.begin);
     std::string right = text(op.loc.end, body.loc.end);
     builder.diagnostics
-        .report(Code::AmbiguousFormula, op.loc, "it is unclear whether `{}` reaches past this `{}`",
+        .report(isOpen ? Code::AmbiguousFormula : Code::WidePrefix, op.loc,
+                "{}`{}` reaches past this `{}`", isOpen ? "it is unclear whether " : "",
                 temporal.word.text, op.text)
         .note({}, fmt::format("write `({} {}) {} ({})` or `{} ({} {} {})`", prefix, left, op.text,
                               right, prefix, left, op.text, right));

@@ -7,6 +7,8 @@
 namespace reknit {
 namespace {
 
+constexpr const char *clauseOrder = "the clauses come in the order `on`, `when`, `uses`, `do`";
+
 const Dialect &dialect() {
   static const Dialect rkn = {
       .nameToken = RknLexer::NAME,
@@ -26,7 +28,15 @@ const Dialect &dialect() {
       .closers = {"}"},
       .reserved = {"true", "false", "inf", "none", "any", "all", "forall", "exists", "sum", "int",
                    "bool", "real", "place", "AX", "AF", "AG", "EX", "EF", "EG"},
-      .quote = "`"};
+      .quote = "`",
+      .hints = {{"=", {RknParser::RulePropertyDecl, "`==` compares two values"}},
+                {"->", {RknParser::RulePropertyDecl, "an implication is written `=>`"}},
+                {"and", {RknParser::RuleDeclaration, "write `&&`"}},
+                {"or", {RknParser::RuleDeclaration, "write `||`"}},
+                {",", {RknParser::RuleTransitionDecl, "the places of one side are joined by `+`"}},
+                {"on", {RknParser::RuleTransitionDecl, clauseOrder}},
+                {"when", {RknParser::RuleTransitionDecl, clauseOrder}},
+                {"uses", {RknParser::RuleTransitionDecl, clauseOrder}}}};
   return rkn;
 }
 

@@ -51,6 +51,13 @@ bool beginsLine(antlr4::Parser *parser, Token *token) {
   return !before || before->getLine() < token->getLine();
 }
 
+bool isInside(antlr4::tree::ParseTree *node, size_t rule) {
+  for (; node; node = node->parent)
+    if (static_cast<antlr4::RuleContext *>(node)->getRuleIndex() == rule)
+      return true;
+  return false;
+}
+
 /// Prediction gave up at a token beyond the one it started from. The tokens that would have let
 /// it go on are found in the alternatives that it still had.
 IntervalSet wantedAtDeadEnd(antlr4::Parser *parser, const antlr4::NoViableAltException &error) {
@@ -135,8 +142,9 @@ void Recovery::report(antlr4::Parser *parser, Token *found, const IntervalSet &w
       if (starter != text)
         suggester.consider(starter);
     error.suggest(suggester.best());
-  } else if (text == "=" && parser->getContext()->getRuleIndex() != 0 && !dialect.quote.empty()) {
-    error.note({}, "`==` compares two values");
+  } else if (auto hint = dialect.hints.find(text);
+             hint != dialect.hints.end() && isInside(parser->getContext(), hint->second.first)) {
+    error.note({}, hint->second.second);
   }
 }
 

@@ -5,6 +5,7 @@ import shutil
 import statistics
 from pathlib import Path
 
+import prism
 import spin
 from measure import best_of, print_header, print_row, run_once
 
@@ -44,7 +45,7 @@ def latency(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    suites = {"explicit": explicit, "latency": latency}
+    suites = {"explicit": explicit, "latency": latency, "markov": prism.suite}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)} (default: all)")
     parser.add_argument("--reknit", type=Path, default=ROOT / "build" / "bin" / "reknit")

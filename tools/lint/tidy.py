@@ -29,7 +29,8 @@ def passes(entry: dict[str, str], build: Path, settings: bytes) -> bool:
     stamp = CACHE / fingerprint(entry, settings)
     if stamp.exists():
         return True
-    run = subprocess.run([TIDY, "--quiet", "-p", str(build), entry["file"]],
+    # The build has already held the code to GCC's warnings; Clang's would include libstdc++'s.
+    run = subprocess.run([TIDY, "--quiet", "--extra-arg=-w", "-p", str(build), entry["file"]],
                          capture_output=True, text=True)
     if run.returncode != 0:
         print(run.stdout or run.stderr, flush=True)

@@ -72,6 +72,9 @@ private:
   }
 
   void collect(xml_node page) {
+    static const std::set<std::string_view> harmless = {"name",       "graphics",   "toolspecific",
+                                                        "labels",     "label",      "finalmarkings",
+                                                        "definition", "stategroup", "description"};
     for (xml_node child : elementsIn(page)) {
       std::string_view tag = tagOf(child);
       if (tag == "page")
@@ -84,9 +87,20 @@ private:
         references[child.attribute("id").value()] = child.attribute("ref").value();
       else if (tag == "net")
         refuse(child, "this is a net inside a net");
-      else if (tag == "inhibitorArc" || tag == "transportArc" || tag == "priority")
+      else if (!harmless.contains(tag) &&
+               (tag != "token" || child.attribute("id").value() != std::string_view("Default")))
         refuse(child, fmt::format("this is `<{}>`", tag));
     }
+  }
+
+  /// Some tools keep a part of the net's meaning among their own data.
+  void checkToolData(xml_node data) {
+    static const std::set<std::string_view> meaningful = {
+        "weight", "type", "capacity", "priority", "inhibitor", "arcType", "arctype"};
+    for (xml_node item : elementsIn(data))
+      if (std::string value = valueOf(item);
+          meaningful.contains(tagOf(item)) && value != (tagOf(item) == "weight" ? "1" : "normal"))
+        refuse(item, fmt::format("this is a `<{}>` of another tool", tagOf(item)));
   }
 
   /// Labels that other tools give a meaning to.
@@ -95,13 +109,23 @@ private:
         "name",        "graphics", "toolspecific",  "label",   "initialMarking",
         "inscription", "type",     "arctype",       "arcpath", "tagged",
         "orientation", "rate",     "infiniteServer"};
+    static const std::set<std::string_view> known = {"id",   "source", "target", "name",
+                                                     "type", "x",      "y"};
+    bool isArc = tagOf(node) == "arc";
+    for (pugi::xml_attribute attribute : node.attributes())
+      if (std::string_view name = attribute.name();
+          (!known.contains(name) || (name == "type" && !isArc)) && !name.starts_with("xml"))
+        refuse(node, fmt::format("this {} has the attribute `{}`", tagOf(node), name));
     for (xml_node label : elementsIn(node)) {
       std::string_view tag = tagOf(label);
+      if (tag == "toolspecific")
+        checkToolData(label);
       std::string value = valueOf(label);
       if (tag == "timed" || tag == "priority") {
         if (firstValues.try_emplace(tag, value).first->second != value)
           refuse(label, "these transitions differ in priority or in being timed");
-      } else if (!harmless.contains(tag) && !(tag.ends_with("apacity") && value == "0")) {
+      } else if ((!harmless.contains(tag) && !(tag.ends_with("apacity") && value == "0")) ||
+                 (tag == "type" && !isArc)) {
         refuse(label, fmt::format("this {} has a `<{}>`", tagOf(node), tag));
       }
     }
@@ -110,10 +134,13 @@ private:
   int64_t number(xml_node label, int64_t otherwise) {
     std::string text = valueOf(label);
     llvm::StringRef digits = text;
-    digits.consume_front("Default,");
+    bool namesColour = digits.consume_front("Default,");
     int64_t value = otherwise;
-    if (childOf(label, "structure") || (digits.contains(',') && !isdigit(uint8_t(digits[0]))))
+    if (childOf(label, "structure") ||
+        (digits.contains(',') && (namesColour || !isdigit(uint8_t(digits[0])))))
       refuse(label, "these tokens have colours");
+    else if (childOf(label, "token"))
+      refuse(label, "this lists its tokens one by one");
     else if (!digits.empty() && (digits.trim().getAsInteger(10, value) || value < 0))
       diagnostics.report(Code::BadPnml, document.locate(label),
                          "{} is not a whole number from 0 to 2^63 - 1",
