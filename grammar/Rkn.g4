@@ -12,7 +12,8 @@ declaration
   : importDecl | semanticsDecl | constDecl | enumDecl | defDecl | functionDecl | netDecl
   | forDecl | ifDecl | configurationDecl | propertyDecl | choiceDecl | rewardDecl
   | absent='absent'? (placeDecl | varDecl | transitionDecl | signalDecl | portDecl | instanceDecl
-                      | ruleDecl | resourceDecl)
+                      | ruleDecl | resourceDecl | edgeDecl)
+  | clockDecl | channelDecl | locationDecl
   | edit ';'
   ;
 block : '{' declaration* '}' ;
@@ -28,7 +29,7 @@ enumDecl : 'enum' name '{' name (',' name)* ','? '}' ';'? ;
 defDecl : 'def' name '=' expression ';' ;
 functionDecl : 'fn' name parameters (':' type)? body ;
 parameters : '(' (declarator (',' declarator)*)? ')' ;
-type : builtin=('int' | 'bool' | 'real' | 'place') | expression ('..' expression)? ;
+type : builtin=('int' | 'bool' | 'real' | 'place' | 'chan') | expression ('..' expression)? ;
 dimensions : '[' dimension (',' dimension)* ']' ;
 dimension : binder | expression ('..' expression)? ;
 binder : name 'in' expression ('..' expression)? ;
@@ -37,7 +38,7 @@ ifDecl : 'if' expression block ('else' (ifDecl | block))? ;
 
 // Nets
 
-netDecl : 'net' name parameters? block ;
+netDecl : kind=('net' | 'automaton') name parameters? block ;
 instanceDecl : 'instance' name dimensions* '=' name arguments? ';' ;
 portDecl : direction=('in' | 'out') kind=('event' | 'condition') port (',' port)* ';' ;
 port : name dimensions* ;
@@ -80,6 +81,19 @@ uses : 'uses' use (',' use)* ;
 use : postfix ':' expression ;
 rewardDecl : 'reward' name '{' earning* '}' ;
 earning : expression 'per' (unit='time' | unit='step' ('{' step=expression '}')?) guard? ';' ;
+
+// Automata
+clockDecl : 'clock' port (',' port)* ';' ;
+channelDecl : traits+=('urgent' | 'broadcast')* 'chan' port (',' port)* ';' ;
+locationDecl
+  : traits+=('initial' | 'urgent' | 'committed')* 'location' locationItem (',' locationItem)* ';'
+  ;
+locationItem : name dimensions* ('while' invariant=expression)? ('rate' rate=expression)? ;
+edgeDecl
+  : 'edge' (name dimensions* ':')? source=postfix '->' (target=postfix | '{' outcome+ '}') guard?
+    (direction=('send' | 'recv') channel=postfix)? (action | ';')
+  ;
+outcome : expression ':' postfix (action | ';') ;
 
 // Statements
 
@@ -144,6 +158,8 @@ name
   | 'property' | 'remove' | 'retime' | 'return' | 'rule' | 'semantics' | 'transition' | 'var'
   | 'when' | 'while' | 'within'
   | 'choice' | 'every' | 'per' | 'refill' | 'resource' | 'reward' | 'step' | 'time' | 'uses'
+  | 'automaton' | 'broadcast' | 'chan' | 'clock' | 'committed' | 'edge' | 'location' | 'rate'
+  | 'recv' | 'send' | 'urgent'
   | 'C' | 'F' | 'G' | 'P' | 'Pmax' | 'Pmin' | 'R' | 'Rmax' | 'Rmin' | 'T' | 'Tmax' | 'Tmin' | 'U'
   | 'W' | 'X'
   ;

@@ -9,6 +9,7 @@ file(GLOB sources CONFIGURE_DEPENDS Unit/*.cpp)
 add_executable(ReknitTests ${sources})
 target_link_libraries(ReknitTests PRIVATE ReknitDriver GTest::gtest_main ${RAPIDCHECK_LIBRARY})
 set_target_properties(ReknitTests PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/Unit)
+target_compile_definitions(ReknitTests PRIVATE REKNIT_TESTS="${CMAKE_CURRENT_SOURCE_DIR}")
 reknit_warnings(ReknitTests)
 
 configure_file(run-tests.in run-tests @ONLY

@@ -2,7 +2,7 @@
 
 #include "Driver/Check.h"
 
-#include "Driver/Engine.h"
+#include "Machine/WholeUnits.h"
 
 namespace reknit {
 namespace {
@@ -13,8 +13,8 @@ using markov::Undecided;
 /// Puts one property's value together from the answers of an engine.
 class Combiner {
 public:
-  Combiner(const Ir &ir, Engine &engine, const Accuracy &accuracy)
-      : ir(ir), engine(engine), accuracy(accuracy) {}
+  Combiner(const Machine &machine, Engine &engine, const Accuracy &accuracy)
+      : machine(machine), ir(machine.ir), engine(engine), accuracy(accuracy) {}
 
   static void plan(const Ir &ir, Engine &engine, ExprId id) {
     if (ir[id].op == Op::Infinity)
@@ -32,6 +32,7 @@ public:
       return {Value{Type::Int, 0, true}};
     if (engine.takes(id)) {
       Finding finding = engine.answer(id, accuracy);
+      survivesRounding &= reknit::survivesRounding(machine, id);
       restsOnZeroTimeCycle |= finding.restsOnZeroTimeCycle;
       return finding;
     }
@@ -60,6 +61,7 @@ public:
   }
 
   bool restsOnZeroTimeCycle = false;
+  bool survivesRounding = true;
 
 private:
   /// One operand that is known can decide a connective, even if a limit leaves others open.
@@ -78,6 +80,7 @@ private:
     return whole;
   }
 
+  const Machine &machine;
   const Ir &ir;
   Engine &engine;
   const Accuracy &accuracy;
@@ -86,20 +89,78 @@ private:
 class Session {
 public:
   Session(const Machine &machine, const Budget &budget, const CheckOptions &options)
-      : machine(machine), ir(machine.ir), options(options),
-        engine(makeExplicitEngine(machine, budget)) {}
+      : machine(machine), ir(machine.ir), budget(budget), options(options),
+        choice(machine, options.engine, budget) {}
 
   Report run() {
-    for (const Property &property : machine.properties)
-      if (property.formula)
-        Combiner::plan(ir, *engine, property.formula);
-    engine->search(report);
-    for (const Property &property : machine.properties)
-      report.results.push_back(judge(property));
+    std::vector<Engine *> chosen;
+    try {
+      chosen = search();
+    } catch (const Declined &declined) {
+      choice.declineZones(declined.reason);
+      chosen = search();
+    }
+    for (size_t i = 0; i < chosen.size(); ++i)
+      judge(machine.properties[i], chosen[i], report.results[i]);
     return std::move(report);
   }
 
 private:
+  /// Null where there is none; `result` then says why.
+  Engine *engineFor(const Property &property, Result &result) {
+    result.reason = "the property has an error";
+    try {
+      if (!property.formula && property.refusal.loc) {
+        result.reason = property.refusal.message;
+        report.incidents.push_back(
+            {{Code::UnsupportedProperty, property.refusal.loc, result.reason, {}}, std::nullopt});
+        return nullptr;
+      }
+      EngineKind kind = choice.engineFor(property.formula);
+      std::unique_ptr<Engine> &engine = engines[kind == EngineKind::Zones ? 0 : 1];
+      if (!engine)
+        engine = kind == EngineKind::Zones ? makeZoneEngine(machine, budget)
+                                           : makeExplicitEngine(machine, budget);
+      return engine.get();
+    } catch (const LimitReached &limit) {
+      result.reason = limit.what();
+    } catch (const Fault &fault) {
+      result.reason = "the engine cannot check it";
+      report.incidents.push_back(
+          {{fault.code, fault.loc ? fault.loc : property.loc, fault.what(), {}}, std::nullopt});
+    }
+    return nullptr;
+  }
+
+  /// Returns the engine of each property.
+  std::vector<Engine *> search() {
+    report = {};
+    engines = {};
+    std::vector<Engine *> chosen;
+    for (const Property &property : machine.properties)
+      if (Engine *engine = chosen.emplace_back(engineFor(
+              property, report.results.emplace_back(Result{property.name, property.text}))))
+        Combiner::plan(ir, *engine, property.formula);
+    if (Result unused; machine.properties.empty())
+      engineFor({}, unused);
+    for (std::unique_ptr<Engine> &engine : engines) {
+      if (!engine)
+        continue;
+      Report part;
+      engine->search(part);
+      for (Incident &incident : part.incidents)
+        if (llvm::none_of(report.incidents, [&](const Incident &known) {
+              return known.diagnostic.code == incident.diagnostic.code &&
+                     known.diagnostic.loc == incident.diagnostic.loc;
+            }))
+          report.incidents.push_back(std::move(incident));
+      if (report.statistics)
+        part.statistics->engine = report.statistics->engine + ", " + part.statistics->engine;
+      report.statistics = std::move(part.statistics);
+    }
+    return chosen;
+  }
+
   /// Each is tried where the one before leaves the result open.
   std::vector<Accuracy> accuracies() const {
     constexpr double finest = 1e-13;
@@ -122,8 +183,8 @@ private:
   }
 
   /// A scheduler is given only if the chain that it induces has the value that was reported.
-  Scheduler checkedScheduler(ExprId measure) {
-    Scheduler scheduler = *engine->schedulerFor(measure);
+  Scheduler checkedScheduler(Engine &engine, ExprId measure) {
+    Scheduler scheduler = *engine.schedulerFor(measure);
     const Value &optimum = scheduler.optimum;
     const Value &achieved = scheduler.achieved;
     if (optimum.isInfinite != achieved.isInfinite || achieved.low() > optimum.high() ||
@@ -132,8 +193,8 @@ private:
     return scheduler;
   }
 
-  void attempt(const Property &property, const Accuracy &accuracy, Result &result) {
-    Combiner combiner(ir, *engine, accuracy);
+  void attempt(const Property &property, Engine &engine, const Accuracy &accuracy, Result &result) {
+    Combiner combiner(machine, engine, accuracy);
     Finding finding = combiner.evaluate(property.formula);
     result.reason = std::move(finding.reason);
     if (!finding.value)
@@ -149,13 +210,20 @@ private:
       tolerance = ir.number(property.tolerance);
     bool passes = result.expected ? matches(value, *result.expected, tolerance) : value.isTrue();
     if (ExprId measure = scheduledMeasure(ir, property); measure && options.wantsSchedulers)
-      result.scheduler = checkedScheduler(measure);
+      result.scheduler = checkedScheduler(engine, measure);
     result.status = !result.expected && value.type != Type::Bool ? Status::Computed
                     : passes                                     ? Status::Passed
                                                                  : Status::Failed;
     result.value = value;
     result.bounds.reset();
     result.trace = std::move(finding.trace);
+    if (machine.isDense && &engine == engines[1].get() && !combiner.survivesRounding)
+      report.incidents.push_back(
+          {{Code::WholeUnits,
+            property.loc,
+            fmt::format("the result of `{}` is for time in whole units", property.name),
+            {{{}, "a run that acts between two ticks could make it another"}}},
+           std::nullopt});
     if (combiner.restsOnZeroTimeCycle)
       report.incidents.push_back(
           {{Code::ZeroTimeCycle,
@@ -165,11 +233,11 @@ private:
            std::nullopt});
   }
 
-  void settle(const Property &property, Result &result) {
+  void settle(const Property &property, Engine &engine, Result &result) {
     std::string firstReason;
     for (const Accuracy &accuracy : accuracies())
       try {
-        attempt(property, accuracy, result);
+        attempt(property, engine, accuracy, result);
         return;
       } catch (const Undecided &doubt) {
         if (firstReason.empty())
@@ -178,19 +246,12 @@ private:
     result.reason = firstReason + "; `--exact` works on until it has the answer";
   }
 
-  Result judge(const Property &property) {
-    Result result{property.name, property.text};
+  void judge(const Property &property, Engine *engine, Result &result) {
     if (property.expected)
       result.expected = constant(property.expected);
-    if (!property.formula) {
-      result.reason = property.refusal.message;
-      report.incidents.push_back(
-          {{Code::UnsupportedProperty, property.refusal.loc, result.reason, {}}, std::nullopt});
-      return result;
-    }
-    result.reason = "the property has an error";
     try {
-      settle(property, result);
+      if (engine)
+        settle(property, *engine, result);
     } catch (const LimitReached &limit) {
       result.reason = limit.what();
     } catch (const std::bad_alloc &) {
@@ -200,13 +261,15 @@ private:
     } catch (const Fault &fault) {
       report.incidents.push_back({fault.diagnostic(), std::nullopt});
     }
-    return result;
   }
 
   const Machine &machine;
   const Ir &ir;
+  const Budget &budget;
   const CheckOptions &options;
-  std::unique_ptr<Engine> engine;
+  EngineChoice choice;
+  /// Zones, and the search that ticks.
+  std::array<std::unique_ptr<Engine>, 2> engines;
   Report report;
 };
 

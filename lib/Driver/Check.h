@@ -1,7 +1,7 @@
 // Checks the properties of a Machine.
 #pragma once
 
-#include "Driver/Report.h"
+#include "Driver/EngineChoice.h"
 
 namespace reknit {
 
@@ -10,6 +10,7 @@ struct CheckOptions {
   double precision = 1e-6;
   bool isExact = false;
   bool wantsSchedulers = false;
+  EngineKind engine = EngineKind::Auto;
 };
 
 /// The measure of a property that has a best scheduler, or none.

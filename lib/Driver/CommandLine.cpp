@@ -74,10 +74,12 @@ void addCommon(CLI::App &command, Options &options) {
         ->type_name(type)
         ->take_last();
   };
-  add("--engine", "auto|explicit", "The engine to use", [](const std::string &name) {
-    if (name != "auto" && name != "explicit")
-      refuse(fmt::format("there is no engine `{}` in this version; there are `auto` and `explicit`",
-                         name));
+  add("--engine", "auto|explicit|zones|digital", "The engine to use", [&](const std::string &name) {
+    static const std::vector<std::string> names = {"auto", "explicit", "zones", "digital"};
+    if (!llvm::is_contained(names, name))
+      refuse(fmt::format("there is no engine `{}` in this version; choose {}", name,
+                         listed(names, "or")));
+    options.checking.engine = EngineKind(llvm::find(names, name) - names.begin());
   });
   add("--threads", "N", "The number of threads (default: all cores)", [&](const std::string &text) {
     constexpr uint64_t most = 1024;

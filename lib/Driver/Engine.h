@@ -36,6 +36,16 @@ struct TracedFault {
   Incident incident;
 };
 
+/// The search of a net on zones has met a step that dense time could change.
+struct Declined {
+  Note reason;
+};
+
+Note missedWindow(const Machine &machine, CommandId command);
+
+/// Its search may throw Declined.
+std::unique_ptr<Engine> makeZoneEngine(const Machine &machine, const Budget &budget);
+
 /// One search serves all questions, and keeps edges only if one of them needs edges.
 std::unique_ptr<Engine> makeExplicitEngine(const Machine &machine, const Budget &budget);
 

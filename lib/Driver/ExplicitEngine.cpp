@@ -45,7 +45,7 @@ public:
       options.keepsEdges = options.keepsLabels = options.visitsAll = false;
       space = explore(machine, options, budget);
     }
-    report.statistics = Statistics::of(*space);
+    report.statistics = Statistics::of(*space, machine);
     llvm::append_range(report.incidents, space->warnings);
     if (space->error)
       report.incidents.push_back(*space->error);

@@ -2,6 +2,7 @@
 
 #include "Import/Pnml/Pnml.h"
 #include "Import/Prism/Prism.h"
+#include "Import/Uppaal/Uppaal.h"
 #include "Sema/Sema.h"
 #include "Support/Files.h"
 #include "Support/Text.h"
@@ -14,7 +15,9 @@ Loader::Loader(const Input &input, Sources &sources, const Budget &budget)
   std::string_view text = sources.text(file);
   if (llvm::StringRef(text).trim().empty())
     throw Fault(Code::CannotRead, {}, input.path + " is empty");
-  format = looksLikeXml(text) ? Format::Pnml : looksLikePrism(text) ? Format::Prism : Format::Rkn;
+  format = looksLikeXml(text)     ? (looksLikeUppaal(text) ? Format::Uppaal : Format::Pnml)
+           : looksLikePrism(text) ? Format::Prism
+                                  : Format::Rkn;
   for (const std::string &formula : input.formulas)
     options.formulas.push_back(sources.add("-p", decode(formula)));
   for (const std::string &path : input.propertyFiles) {
@@ -56,6 +59,8 @@ Model Loader::model(const std::vector<Definition> &definitions, Diagnostics &dia
   Model model;
   if (format == Format::Rkn) {
     model = compile(file, options, sources, diagnostics);
+  } else if (format == Format::Uppaal) {
+    model = importUppaal(file, options, sources, diagnostics);
   } else if (ImportedNet net = importPnml(file, sources, diagnostics); !diagnostics.hasErrors()) {
     for (uint32_t properties : contestFiles)
       importContestProperties(net, properties, sources, diagnostics);

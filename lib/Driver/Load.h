@@ -28,13 +28,15 @@ public:
   bool isRkn() const { return format == Format::Rkn; }
   /// A property in the notation that goes with the model.
   const char *sampleFormula() const {
-    return format == Format::Prism ? "A [ G !\"deadlock\" ]" : "AG !deadlock";
+    return format == Format::Prism    ? "A [ G !\"deadlock\" ]"
+           : format == Format::Uppaal ? "A[] not deadlock"
+                                      : "AG !deadlock";
   }
 
   uint32_t file;
 
 private:
-  enum class Format : uint8_t { Rkn, Pnml, Prism };
+  enum class Format : uint8_t { Rkn, Pnml, Prism, Uppaal };
 
   void select(std::vector<Property> &properties, Diagnostics &diagnostics) const;
 

@@ -114,6 +114,8 @@ private:
     Machine compiled = loader.machine(definitions, diagnostics);
     if (diagnostics.hasErrors())
       return;
+    if (options.verb == Verb::Explore)
+      compiled.properties.clear();
     const Machine &machine =
         *(runs.back().machine = std::make_unique<Machine>(std::move(compiled)));
     if (options.verb == Verb::Check && machine.properties.empty())
@@ -147,12 +149,22 @@ private:
   void explore(const Machine &machine) {
     std::optional<OutputFile> file;
     open(file, options.graphPath);
+    EngineKind wanted = options.checking.engine;
+    if (file && wanted == EngineKind::Zones)
+      throw Fault(Code::BadOption, {},
+                  "--graph draws states, and not zones; leave out `--engine zones`");
+    if (EngineChoice(machine, file && wanted == EngineKind::Auto ? EngineKind::Digital : wanted,
+                     budget)
+            .engineFor({}) == EngineKind::Zones) {
+      adopt(reknit::check(machine, budget, options.checking));
+      return;
+    }
     ExploreOptions wishes{.isChecking = bool(file),
                           .keepsEdges = bool(file),
                           .keepsLabels = bool(file),
                           .isOrdered = bool(file)};
     std::unique_ptr<Exploration> space = reknit::explore(machine, wishes, budget);
-    Report found{Statistics::of(*space), {}, {}};
+    Report found{Statistics::of(*space, machine), {}, {}};
     if (space->error && !file) {
       // Counting keeps nothing to trace the error with.
       space.reset();
@@ -181,8 +193,8 @@ private:
 
   void conclude() {
     const Run &run = runs.front();
-    bool hasResults =
-        llvm::any_of(runs, [](const Run &one) { return one.report.statistics.has_value(); });
+    bool hasResults = llvm::any_of(
+        runs, [](const Run &one) { return one.report.statistics || !one.report.results.empty(); });
     if (plot && hasResults)
       guarded([&] {
         plot->write(renderPlot(runs));

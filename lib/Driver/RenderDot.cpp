@@ -31,7 +31,9 @@ std::string describeState(llvm::ArrayRef<int64_t> values, const Machine &machine
       lines.push_back(value == 1 ? slot.name : fmt::format("{} = {}", slot.name, value));
     else if (slot.kind == SlotKind::Structure && value != slot.initial && slot.type == Type::Bool)
       lines.push_back((value ? "added " : "removed ") + slot.name);
-    else if (slot.kind == SlotKind::Variable ||
+    else if (slot.kind == SlotKind::Location)
+      lines.push_back(slot.name + "." + machine.show(id, value));
+    else if (slot.kind == SlotKind::Variable || slot.kind == SlotKind::Clock ||
              (slot.kind == SlotKind::Structure && value != slot.initial))
       lines.push_back(slot.name + " = " + machine.show(id, value));
   }

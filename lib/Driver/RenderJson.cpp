@@ -100,16 +100,16 @@ private:
     });
   }
 
-  void step(const Trace::Step &step, int64_t time) {
+  void step(const Trace::Step &step, const Rational &time) {
     value("time", {Type::Int, time});
     label(step.label, *machine);
-    changes("changes", step, {SlotKind::Tokens, SlotKind::Variable});
+    changes("changes", step, {SlotKind::Tokens, SlotKind::Variable, SlotKind::Location});
     changes("structure", step, {SlotKind::Structure, SlotKind::Configuration});
   }
 
   /// A run of ticks is one entry.
   void trace(const Trace &trace) {
-    static constexpr const char *endings[] = {"open", "loop", "stuck", "deadline", "cut"};
+    static constexpr const char *endings[] = {"open", "loop", "stuck", "idle", "deadline", "cut"};
     const Ending &ending = trace.ending;
     bool loops = ending.kind == Ending::Kind::Loop;
     int64_t time = 0;
@@ -120,13 +120,13 @@ private:
         if (trace.steps[i].label.commands.empty() && i + 1 < trace.steps.size() &&
             trace.steps[i + 1].label.commands.empty() && !(loops && ending.loopStart == i + 1))
           continue;
-        json.object([&] { step(trace.steps[i], time); });
+        json.object([&] { step(trace.steps[i], Rational(time) / trace.ticksPerUnit); });
         loopStart += i < ending.loopStart;
       }
     });
     json.attributeObject("trace_end", [&] {
       text("kind", endings[size_t(ending.kind)]);
-      value("time", {Type::Int, time + ending.wait});
+      value("time", {Type::Int, Rational(time + ending.wait) / trace.ticksPerUnit});
       if (loops)
         json.attribute("loop_start", loopStart);
     });

@@ -35,8 +35,9 @@ void writeSlots(JsonWriter &out, llvm::StringRef key, llvm::ArrayRef<SlotKind> k
 
 void writeDecision(JsonWriter &out, const Scheduler::Decision &decision, const Scheduler &scheduler,
                    const Machine &machine) {
-  writeSlots(out, "state", {SlotKind::Tokens, SlotKind::Variable}, decision.state, machine);
-  writeSlots(out, "timers", {SlotKind::Timer}, decision.state, machine);
+  writeSlots(out, "state", {SlotKind::Tokens, SlotKind::Variable, SlotKind::Location},
+             decision.state, machine);
+  writeSlots(out, "timers", {SlotKind::Timer, SlotKind::Clock}, decision.state, machine);
   writeSlots(out, "structure", {SlotKind::Structure, SlotKind::Configuration}, decision.state,
              machine);
   if (decision.left != infinity)

@@ -40,6 +40,10 @@ std::string outcome(const Result &result) {
              : text;
 }
 
+const char *unitOf(const Statistics &statistics) {
+  return statistics.engine == "zones" ? "zone" : "state";
+}
+
 std::string summary(const Report &report) {
   std::array<size_t, 4> counts{};
   for (const Result &result : report.results)
@@ -51,9 +55,9 @@ std::string summary(const Report &report) {
   if (size_t unknown = counts[size_t(Status::Unknown)])
     text += fmt::format(", {} unknown", unknown);
   if (const std::optional<Statistics> &statistics = report.statistics)
-    text +=
-        fmt::format(" ({}{}, {:.2f} s, {})", statistics->isComplete ? "" : "stopped after ",
-                    counted(statistics->states, "state"), statistics->seconds, statistics->engine);
+    text += fmt::format(" ({}{}, {:.2f} s, {})", statistics->isComplete ? "" : "stopped after ",
+                        counted(statistics->states, unitOf(*statistics)), statistics->seconds,
+                        statistics->engine);
   return text + "\n";
 }
 
@@ -86,7 +90,7 @@ std::string renderResults(const Report &report, const Machine &machine, TextStyl
 std::string renderStatistics(const Statistics &statistics) {
   std::string text = fmt::format(
       "{}{}, {}, {}, {} ({:.2f} s, {})\n", statistics.isComplete ? "" : "at least ",
-      counted(statistics.states, "state"), counted(statistics.edges, "edge"),
+      counted(statistics.states, unitOf(statistics)), counted(statistics.edges, "edge"),
       counted(statistics.deadlocks, "deadlock"),
       counted(statistics.configurations, "configuration"), statistics.seconds, statistics.engine);
   return statistics.limit.empty() ? text : text + "unknown: " + statistics.limit + "\n";

@@ -37,6 +37,11 @@ std::string describeGoal(ExprId goal, bool holds, const Machine &machine) {
       ir[expr.operands[0]].op == Op::Slot &&
       machine.slots[SlotId(ir[expr.operands[0]].value)].kind == SlotKind::Tokens)
     return describeGoal(expr.operands[0], holds == (expr.op == Op::Greater), machine);
+  if (expr.op == Op::Equal && ir[expr.operands[0]].op == Op::Slot &&
+      ir.isConstant(expr.operands[1]))
+    if (SlotId slot(ir[expr.operands[0]].value); machine.slots[slot].kind == SlotKind::Location)
+      return (holds ? "" : "not ") + machine.slots[slot].name + "." +
+             machine.show(slot, ir[expr.operands[1]].value);
   std::string text = abbreviated(machine.show(goal), 60);
   return holds ? text : expr.operands.empty() ? "not " + text : "not (" + text + ")";
 }
@@ -47,6 +52,8 @@ std::string describeEnding(const Ending &ending, bool isEmpty, const Machine &ma
     return "and so on from ↻, for ever";
   case Ending::Kind::Stuck:
     return "the run ends here";
+  case Ending::Kind::Idle:
+    return "time passes for ever";
   case Ending::Kind::Deadline:
     return "still " + describeGoal(ending.goal, false, machine);
   case Ending::Kind::Cut:
@@ -72,32 +79,37 @@ std::string describeLabel(const Label &label, const Machine &machine) {
 
 std::string renderTrace(const Trace &trace, const Machine &machine) {
   std::vector<Row> rows = {{"time", "event", "changes"}};
+  auto show = [&](int64_t ticks) {
+    return Value{Type::Real, Rational(ticks) / trace.ticksPerUnit}.text();
+  };
   int64_t time = 0;
   for (size_t i = 0; i < trace.steps.size(); ++i) {
     const Trace::Step &step = trace.steps[i];
     if (trace.ending.kind == Ending::Kind::Loop && trace.ending.loopStart == i)
-      rows.push_back({std::to_string(time), "↻ loop starts", ""});
+      rows.push_back({show(time), "↻ loop starts", ""});
     time += step.label.delay;
     bool isLast = i + 1 == trace.steps.size();
     if (step.label.commands.empty() && !(isLast && trace.ending.kind != Ending::Kind::Deadline))
       continue;
     std::vector<std::string> changes;
     for (const Trace::Change &change : step.changes)
-      if (machine.slots[change.slot].kind != SlotKind::Timer)
+      if (SlotKind kind = machine.slots[change.slot].kind;
+          kind != SlotKind::Timer && kind != SlotKind::Clock)
         changes.push_back(describeChange(change, machine));
-    rows.push_back(
-        {std::to_string(time), describeLabel(step.label, machine), joined(changes, ", ")});
+    rows.push_back({show(time), describeLabel(step.label, machine), joined(changes, ", ")});
   }
   if (std::string ending = describeEnding(trace.ending, trace.steps.empty(), machine);
       !ending.empty())
-    rows.push_back({std::to_string(time + trace.ending.wait), ending, ""});
+    rows.push_back({show(time + trace.ending.wait), ending, ""});
 
   constexpr size_t widestEvent = 48;
   size_t eventWidth = 0;
   for (const Row &row : rows)
     if (size_t width = characterCount(row.event); !row.changes.empty() && width <= widestEvent)
       eventWidth = std::max(eventWidth, width);
-  size_t timeWidth = std::max<size_t>(4, rows.back().time.size());
+  size_t timeWidth = 0;
+  for (const Row &row : rows)
+    timeWidth = std::max(timeWidth, row.time.size());
   std::string text;
   for (const Row &row : rows) {
     text += machine.isTimed ? fmt::format("      {:>{}}  ", row.time, timeWidth) : "      ";

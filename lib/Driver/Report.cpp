@@ -13,8 +13,8 @@ std::optional<Value::Interval> Result::interval() const {
   return bounds;
 }
 
-Statistics Statistics::of(const Exploration &exploration) {
-  return {"explicit",
+Statistics Statistics::of(const Exploration &exploration, const Machine &machine) {
+  return {machine.isDense ? "digital" : "explicit",
           exploration.statesFound,
           exploration.edgesFound,
           exploration.deadlocks,

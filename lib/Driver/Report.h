@@ -59,7 +59,7 @@ struct Statistics {
   std::string limit;
   double seconds = 0;
 
-  static Statistics of(const Exploration &exploration);
+  static Statistics of(const Exploration &exploration, const Machine &machine);
 };
 
 struct Report {

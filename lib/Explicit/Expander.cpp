@@ -177,7 +177,7 @@ template <unsigned Words> inline Outlook Expander::expandQuickly(const Word *sta
     return {};
   }
   bool isEarliest = machine.time == TimeMode::Earliest;
-  if (starters ? machine.steps != StepMode::Single : isEarliest)
+  if (machine.hasAutomata() || (starters ? machine.steps != StepMode::Single : isEarliest))
     return expandByDefinition(state);
 
   for (size_t word = 0; word < count; ++word) {
@@ -188,7 +188,7 @@ template <unsigned Words> inline Outlook Expander::expandQuickly(const Word *sta
   }
   Outlook outlook{.letsTimePass = !starters || (machine.isTimed && !isEarliest && !holdsTime)};
   if (!starters && !isAwaited(state)) {
-    outlook.isStuck = true;
+    outlook.isStuck = outlook.mayEnd = true;
     outlook.isDeadlock = !optional;
   }
   if (machine.isTimed && outlook.letsTimePass && !outlook.isDeadlock)

@@ -20,12 +20,12 @@ Plan::Plan(const Program &program, Layout layout, bool watchesAlerts)
   const Machine &machine = program.machine;
   for (CommandId id : machine.commands.ids())
     if (const Command &command = machine.commands[id];
-        command.role != Role::Follower &&
+        command.role != Role::Follower && !machine.hasAutomata() &&
         (!command.draw || machine.draws[command.draw].members[0] == id))
       addCommand(id);
 
   std::vector<ExprId> waits;
-  if (machine.isTimed) {
+  if (machine.isTimed && !machine.hasAutomata()) {
     for (CommandId id : program.starters) {
       const Command &command = machine.commands[id];
       waits.push_back(command.awaited);

@@ -295,16 +295,10 @@ private:
     for (auto [alert, state] : sightings.alerts)
       warn(machine.alerts[alert].warning, [&, at = state] { return space.traceTo(at); });
     for (auto [timer, state] : sightings.restarts) {
-      const Slot &slot = machine.slots[timer];
-      warn({Code::TimerRestart,
-            slot.loc,
-            fmt::format("a token arrives in {} while another waits there, and restarts its timer",
-                        ticked(slot.name)),
-            {}},
-           [&, at = state, own = timer] {
-             return space.traceThrough(
-                 at, [&](const Move &move) { return llvm::is_contained(move.restarted, own); });
-           });
+      warn(restartWarning(machine.slots[timer]), [&, at = state, own = timer] {
+        return space.traceThrough(
+            at, [&](const Move &move) { return llvm::is_contained(move.restarted, own); });
+      });
     }
     if (!machine.isTimed || !space.limit.empty())
       return;
@@ -320,10 +314,15 @@ private:
 
   /// Where one of the commands is that keep time from passing in `state`.
   Loc busyCommand(StateIndex state) const {
-    Trace trace = space.traceThrough(state, [&](const Move &move) {
-      return machine.commands[move.commands[0]].role != Role::Optional;
+    Stepper stepper(space.program);
+    llvm::copy(space.valuesOf(state), stepper.state().begin());
+    Loc loc;
+    stepper.forEachMove([&](const Move &move) {
+      if (const Command &command = machine.commands[move.commands[0]];
+          !loc && command.role != Role::Optional)
+        loc = command.loc;
     });
-    return machine.commands[trace.steps.back().label.commands[0]].loc;
+    return loc;
   }
 
   /// The instances of one template share a warning, so that they do not drown the results.

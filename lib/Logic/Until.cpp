@@ -38,7 +38,7 @@ void Until::findUnbounded() {
     auto [first, end] = graph.edgeRange(state);
     if (reached[state])
       open.push_back(state);
-    else if (problem.hold[state] && !graph.isStuck(state))
+    else if (problem.hold[state] && !graph.mayEnd(state))
       unsure[state] = end - first;
     anyWaits |= unsure[state] != 0;
   }
@@ -83,7 +83,7 @@ void Until::findLatestTimes() {
   forEachComponent(
       graph.size(),
       [&](StateIndex state) {
-        return problem.hold[state] && !problem.goal[state] && !graph.isStuck(state);
+        return problem.hold[state] && !problem.goal[state] && !graph.mayEnd(state);
       },
       [&](StateIndex state) { return pacer.step(), graph.edgeRange(state); },
       [&](EdgeIndex edge) { return graph.target(edge); },
@@ -129,7 +129,7 @@ bool Until::waitShows(StateIndex state, EdgeIndex edge, int64_t early) const {
 bool Until::endsEvidence(StateIndex state, int64_t early) const {
   if (!problem.hold[state] && !(early == 0 && problem.goal[state]))
     return problem.onAllRuns;
-  return graph.isStuck(state) && problem.goal[state] != problem.onAllRuns;
+  return graph.mayEnd(state) && problem.goal[state] != problem.onAllRuns;
 }
 
 const StateSet &Until::layer(int64_t early) const {

@@ -26,12 +26,15 @@ void Lowering::run() {
     const Element &element = model.elements[id];
     Command command = element.kind == ElementKind::Rule
                           ? lowerRule(model.rules[RuleId(element.index)])
+                      : element.kind == ElementKind::Edge
+                          ? lowerEdge(model.edges[EdgeId(element.index)])
                           : lowerTransition(model.transitions[TransitionId(element.index)]);
     command.name = element.name;
     command.loc = element.loc;
     machine.commands.add(std::move(command));
   }
   addDraws();
+  addProcesses();
   addExpiryAlerts();
   machine.rewards = model.rewards;
   for (Reward &reward : machine.rewards)
@@ -41,6 +44,11 @@ void Lowering::run() {
   machine.properties = model.properties;
   for (Property &property : machine.properties)
     property.formula = lower(property.formula);
+  std::map<SlotId, ElementId> clocks;
+  for (const Variable &variable : model.variables)
+    if (variable.isClock)
+      clocks[slotOf[variable.element]] = variable.element;
+  machine.addClockTimers([&](SlotId clock) { return live(clocks.at(clock)); });
 }
 
 /// A member of weight 0 is never drawn, so it is not enabled.
@@ -88,7 +96,10 @@ void Lowering::addSlots() {
 
   for (ElementId id : model.elements.ids()) {
     const Element &element = model.elements[id];
-    if (element.kind != ElementKind::Place && element.kind != ElementKind::Variable)
+    bool isAutomaton = element.kind == ElementKind::Instance &&
+                       element.index < model.automata.size() &&
+                       model.automata[AutomatonId(element.index)].element == id;
+    if (element.kind != ElementKind::Place && element.kind != ElementKind::Variable && !isAutomaton)
       continue;
     bool isLive = true;
     for (ElementId level = id; level; level = model.elements[level].parent)
@@ -96,13 +107,17 @@ void Lowering::addSlots() {
         dependants[presence].push_back(id);
         isLive &= model.initialSetting(presence) != 0;
       }
+    if (isAutomaton) {
+      addLocationSlot(model.automata[AutomatonId(element.index)]);
+      continue;
+    }
     if (element.kind == ElementKind::Place) {
       addPlaceSlots(PlaceId(element.index), timerLimits[PlaceId(element.index)], isLive);
       continue;
     }
     const Variable &variable = model.variables[VariableId(element.index)];
     slotOf[id] = machine.slots.add({{element.name, variable.type, variable.low, variable.high},
-                                    SlotKind::Variable,
+                                    variable.isClock ? SlotKind::Clock : SlotKind::Variable,
                                     variable.initial,
                                     element.loc,
                                     variable.enumeration ? model.enums[variable.enumeration].members
@@ -125,8 +140,9 @@ void Lowering::addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive) {
   timerOf[place.element] = machine.slots.add(
       {{element.name, Type::Int, 0, timerLimit}, SlotKind::Timer, 0, element.loc});
   SlotId timer = timerOf[place.element];
-  machine.timers.push_back({timer, ir.all({ir.compare(Op::Greater, read(tokens), 0),
-                                           ir.compare(Op::Less, read(timer), timerLimit)})});
+  ExprId isMarked = ir.compare(Op::Greater, read(tokens), 0);
+  machine.timers.push_back(
+      {timer, ir.all({isMarked, ir.compare(Op::Less, read(timer), timerLimit)}), isMarked});
 }
 
 void Lowering::addFeatureSlot(FeatureId id, std::vector<std::string> valueNames) {
@@ -161,6 +177,12 @@ ExprId Lowering::lowerLeaf(const Expr &leaf) {
     return read(slotOf[model.places[PlaceId(leaf.value)].element]);
   case Op::Variable:
     return read(slotOf[model.variables[VariableId(leaf.value)].element]);
+  case Op::Clock: {
+    ElementId clock = model.variables[VariableId(leaf.value)].element;
+    return ir.make(Op::If, {live(clock), read(slotOf[clock]), ir.integer(0)});
+  }
+  case Op::At:
+    return isAt(LocationId(leaf.value));
   case Op::Feature:
     return leaf.type == Type::Bool ? is(FeatureId(leaf.value), 1)
                                    : read(featureSlot[FeatureId(leaf.value)]);
@@ -178,7 +200,8 @@ ExprId Lowering::lowerLeaf(const Expr &leaf) {
 }
 
 Machine lower(const Model &model) {
-  Machine machine{model.ir, model.steps, model.time, model.isTimed()};
+  Machine machine{model.ir, model.steps, model.time, model.isTimed(), model.isDense()};
+  machine.takesWeightlessBranches = model.takesWeightlessOutcomes;
   Lowering(model, machine).run();
   return machine;
 }

@@ -101,11 +101,17 @@ StmtId Lowering::clear(ElementId element) {
                    timerOf[element] ? ir.assign(read(timerOf[element]), ir.integer(0)) : StmtId()});
 }
 
-/// What happens to one that becomes live. It was cleared, so only a marking is missing.
+/// What happens to one that becomes live. It was cleared, so only a marking is missing, and
+/// that its time starts now.
 StmtId Lowering::start(ElementId element) {
   const Element &node = model.elements[element];
   int64_t tokens = node.kind == ElementKind::Place ? model.places[PlaceId(node.index)].initial : 0;
-  return tokens == 0 ? StmtId() : ir.assign(read(slotOf[element]), ir.integer(tokens));
+  bool isClock = machine.slots[slotOf[element]].kind == SlotKind::Clock;
+  return tokens == 0 && !isClock
+             ? StmtId()
+             : ir.block({ir.assign(read(slotOf[element]), ir.integer(tokens)),
+                         timerOf[element] ? ir.assign(read(timerOf[element]), ir.integer(0))
+                                          : StmtId()});
 }
 
 StmtId Lowering::lowerEdit(FeatureId feature, int64_t value) {
@@ -121,7 +127,7 @@ bool Lowering::isPlainTarget(ExprId target) {
   if (expr.op == Op::Select)
     return llvm::all_of(llvm::drop_begin(expr.operands),
                         [&](ExprId item) { return isPlainTarget(item); });
-  return expr.op == Op::Local || (expr.op == Op::Variable &&
+  return expr.op == Op::Local || ((expr.op == Op::Variable || expr.op == Op::Clock) &&
                                   ir.is(live(model.variables[VariableId(expr.value)].element), 1));
 }
 

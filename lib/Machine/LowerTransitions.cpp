@@ -17,7 +17,8 @@ Lowering::Timing Lowering::timing(const Arc &arc, ExprId weight) {
       ir.all({isTimed, ir.compare(Op::NotEqual, weight, 0)}),
       current(arc.window, [&](Option window) { return ir.integer(window.value_or(Window()).low); }),
       current(arc.window,
-              [&](Option window) { return ir.integer(window.value_or(Window()).high); })};
+              [&](Option window) { return ir.integer(window.value_or(Window()).high); }),
+      arc.loc};
 }
 
 Command Lowering::lowerTransition(const Transition &transition) {
@@ -70,6 +71,9 @@ void Lowering::addTiming(Command &command, ExprId untimedGuard, llvm::ArrayRef<T
     waits.push_back(ir.make(Op::If, {arc.applies, ir.subtract(arc.low, arc.timer), ir.integer(0)}));
   command.wait = ir.make(Op::Max, waits);
 
+  auto atLeast = [&](const Timing &arc, ExprId time) {
+    return ir.clockTest(ir.integer(0), arc.timer, ir.make(Op::Negate, {time}), false, arc.loc);
+  };
   std::vector<ExprId> now = {untimedGuard};
   std::vector<ExprId> later = {untimedGuard};
   std::vector<ExprId> applying;
@@ -77,15 +81,16 @@ void Lowering::addTiming(Command &command, ExprId untimedGuard, llvm::ArrayRef<T
   for (const Timing &arc : windows) {
     applying.push_back(arc.applies);
     if (!ir.is(arc.low, 0))
-      now.push_back(ir.implies(arc.applies, ir.make(Op::GreaterEqual, {arc.timer, arc.low})));
+      now.push_back(ir.implies(arc.applies, atLeast(arc, arc.low)));
     if (ir.is(arc.high, infinity))
       continue;
-    now.push_back(ir.implies(arc.applies, ir.make(Op::LessEqual, {arc.timer, arc.high})));
+    now.push_back(
+        ir.implies(arc.applies, ir.clockTest(arc.timer, ir.integer(0), arc.high, false, arc.loc)));
     later.push_back(now.back());
     if (windows.size() > 1)
       later.push_back(ir.implies(
           arc.applies, ir.make(Op::LessEqual, {command.wait, ir.subtract(arc.high, arc.timer)})));
-    closing.push_back(ir.all({arc.applies, ir.make(Op::Equal, {arc.timer, arc.high})}));
+    closing.push_back(ir.all({arc.applies, atLeast(arc, arc.high)}));
   }
   command.guard = ir.all(now);
   command.awaited = ir.all(later);
@@ -105,15 +110,19 @@ void Lowering::addExpiryAlerts() {
         ir.all({current(arc.weight, [&](ExprId weight) { return ir.boolean(!ir.is(weight, 0)); }),
                 live(model.transitions[arc.transition].element)});
     Timing window = timing(arc, ir.integer(1));
-    ExprId isLate = ir.is(window.high, infinity)
-                        ? ir.boolean(false)
-                        : ir.make(Op::Greater, {window.timer, window.high});
+    ExprId isLate =
+        ir.is(window.high, infinity)
+            ? ir.boolean(false)
+            : ir.negation(ir.clockTest(window.timer, ir.integer(0), window.high, false, arc.loc));
     outlets[arc.place].exist.push_back(exists);
     outlets[arc.place].closed.push_back(ir.implies(exists, isLate));
   }
   for (const auto &[place, arcs] : outlets) {
     const Element &element = model.elements[model.places[place].element];
-    if (ExprId expired = ir.all({ir.all(arcs.closed), ir.any(arcs.exist)}); !ir.is(expired, 0))
+    if (ExprId expired =
+            ir.all({ir.all(arcs.closed), ir.any(arcs.exist),
+                    ir.compare(Op::Greater, read(slotOf[model.places[place].element]), 0)});
+        !ir.is(expired, 0))
       machine.alerts.push_back(
           {expired,
            {Code::ExpiredToken,

@@ -18,6 +18,7 @@ private:
     ExprId applies;
     ExprId low;
     ExprId high;
+    Loc loc;
   };
 
   // Lower.cpp
@@ -26,7 +27,10 @@ private:
   void addSlots();
   void addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive);
   void addFeatureSlot(FeatureId id, std::vector<std::string> valueNames);
-  ExprId read(SlotId slot) { return ir.leaf(Op::Slot, machine.slots[slot].type, slot.index); }
+  ExprId read(SlotId slot) {
+    return ir.leaf(machine.slots[slot].kind == SlotKind::Clock ? Op::Clock : Op::Slot,
+                   machine.slots[slot].type, slot.index);
+  }
   ExprId lowerLeaf(const Expr &leaf);
   ExprId live(ElementId element) { return lower(wiring.live(element)); }
   ExprId is(FeatureId feature, uint32_t value);
@@ -45,6 +49,12 @@ private:
   void addTiming(Command &command, ExprId untimedGuard, llvm::ArrayRef<Timing> windows);
   void addExpiryAlerts();
 
+  // LowerAutomata.cpp
+  void addLocationSlot(const Automaton &automaton);
+  ExprId isAt(LocationId id);
+  Command lowerEdge(const Edge &edge);
+  void addProcesses();
+
   // LowerRules.cpp
   Command lowerRule(const Rule &rule);
   StmtId pay(const Rule &rule, std::vector<ExprId> &tests);
@@ -62,7 +72,7 @@ private:
   Wiring wiring;
   Rewriter lower;
 
-  /// For a place or a variable.
+  /// For a place, a variable or an automaton.
   IdVector<ElementId, SlotId> slotOf;
   IdVector<ElementId, SlotId> timerOf;
   IdVector<ElementId, CommandId> commandOf;

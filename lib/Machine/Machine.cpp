@@ -3,6 +3,7 @@
 #include "Machine/Machine.h"
 
 #include "Model/IrPrinter.h"
+#include "Support/Text.h"
 
 namespace reknit {
 namespace {
@@ -19,7 +20,7 @@ IrPrinter printerFor(const Machine &machine) {
 }
 
 std::string print(const Command &command, const Machine &machine, const IrPrinter &show) {
-  static constexpr const char *roles[] = {"starter", "follower", "preempting", "optional"};
+  static constexpr const char *roles[] = {"starter", "follower", "preempting", "optional", "edge"};
   std::string text = fmt::format("{} {}\n  when {}\n", roles[size_t(command.role)], command.name,
                                  show(command.guard));
   if (machine.isTimed && command.role == Role::Starter)
@@ -32,6 +33,10 @@ std::string print(const Command &command, const Machine &machine, const IrPrinte
   for (const Flow &flow : command.flows)
     text += fmt::format("  flow {}: take {}, give {}\n", machine.slots[flow.slot].name,
                         show(flow.take), show(flow.give));
+  if (const Route &route = command.route; route.channel)
+    text += fmt::format("  {}{}{} {}\n", route.isUrgent ? "urgently " : "",
+                        route.sends ? "sends" : "receives", route.isBroadcast ? " broadcast" : "",
+                        show(route.channel));
   if (command.draw)
     text += fmt::format("  in draw {} with weight {}\n", command.draw.index, show(command.weight));
   for (const std::vector<Offer> &party : command.parties) {
@@ -46,6 +51,14 @@ std::string print(const Command &command, const Machine &machine, const IrPrinte
 }
 
 } // namespace
+
+Diagnostic restartWarning(const Slot &timer) {
+  return {Code::TimerRestart,
+          timer.loc,
+          fmt::format("a token arrives in {} while another waits there, and restarts its timer",
+                      ticked(timer.name)),
+          {}};
+}
 
 std::vector<int64_t> Machine::initialState() const {
   std::vector<int64_t> state;
@@ -67,7 +80,7 @@ std::vector<SlotId> Machine::slotsRead(llvm::ArrayRef<ExprId> exprs,
                                        llvm::ArrayRef<StmtId> stmts) const {
   std::vector<SlotId> read;
   auto collect = [&](const Expr &expr) {
-    if (expr.op == Op::Slot)
+    if (expr.op == Op::Slot || expr.op == Op::Clock)
       read.emplace_back(expr.value);
   };
   for (ExprId expr : exprs)
@@ -89,13 +102,17 @@ std::string Machine::show(SlotId slot, int64_t value) const {
 
 std::string print(const Machine &machine) {
   IrPrinter show = printerFor(machine);
-  static constexpr const char *kinds[] = {"tokens", "timer", "variable", "structure", "structure"};
+  static constexpr const char *kinds[] = {"tokens",   "timer",     "clock",    "variable",
+                                          "location", "structure", "structure"};
   std::string text;
   for (const Slot &slot : machine.slots)
     text += fmt::format("{} {}: {}..{} = {}\n", kinds[size_t(slot.kind)], slot.name, slot.low,
                         showBound(slot.high), slot.initial);
   for (const Command &command : machine.commands)
     text += print(command, machine, show);
+  if (machine.hasAutomata())
+    text += fmt::format("invariant {}\nurgent when {}\ncommitted when {}\n",
+                        show(machine.invariant), show(machine.isUrgent), show(machine.isCommitted));
   for (const Alert &alert : machine.alerts)
     text += fmt::format("alert {} when {}\n", codeName(alert.warning.code), show(alert.condition));
   text += show.rewards(machine.rewards) + show.functions();

@@ -10,7 +10,15 @@ using CommandId = Id<struct Command>;
 using DrawId = Id<struct Draw>;
 
 /// What a slot was in the model. Only messages and traces ask.
-enum class SlotKind : uint8_t { Tokens, Timer, Variable, Structure, Configuration };
+enum class SlotKind : uint8_t {
+  Tokens,
+  Timer,
+  Clock,
+  Variable,
+  Location,
+  Structure,
+  Configuration
+};
 
 struct Slot : Cell {
   SlotKind kind = SlotKind::Variable;
@@ -20,11 +28,13 @@ struct Slot : Cell {
   std::vector<std::string> valueNames;
 };
 
-/// A slot that counts time units up to its `high`.
+/// A slot that time changes: a net's timer, or a clock.
 struct Timer {
   SlotId slot;
   /// Holds where a tick adds one.
   ExprId advances;
+  /// Holds where its value can matter.
+  ExprId runs;
 };
 
 /// What a command takes from a slot and gives to it. The flows of a step happen at once.
@@ -48,9 +58,33 @@ enum class Role : uint8_t {
   Follower,   ///< joins a step that holds its senders
   Preempting, ///< fires alone; while one is enabled, nothing else happens
   Optional,   ///< fires alone, and does not keep a run from ending
+  Edge,       ///< fires alone, or with its partners on a channel; it has one party with one offer
 };
 
 inline bool isRule(Role role) { return role == Role::Preempting || role == Role::Optional; }
+
+/// An automaton.
+struct Process {
+  SlotId location;
+  /// By location. A rate may be none.
+  std::vector<ExprId> invariants;
+  std::vector<ExprId> rates;
+};
+
+/// What makes a command an edge of a process.
+struct Route {
+  uint32_t process = 0;
+  uint32_t source = 0;
+  /// One for each branch.
+  std::vector<uint32_t> targets;
+  bool isCommitted = false;
+  /// A number for the channel, or none, and the numbers that it can be.
+  ExprId channel;
+  std::vector<ChannelId> channels;
+  bool sends = false;
+  bool isBroadcast = false;
+  bool isUrgent = false;
+};
 
 /// One outcome of a command that is left to chance.
 struct Branch {
@@ -84,6 +118,7 @@ struct Command {
 
   std::vector<Trigger> triggers;
   bool needsAllTriggers = true;
+  Route route;
 
   /// For a starter: it is enabled, and time may not pass.
   ExprId holdsTime;
@@ -98,6 +133,8 @@ struct Draw {
   ExprId anyEnabled;
 };
 
+Diagnostic restartWarning(const Slot &timer);
+
 /// States that are allowed but likely to be a slip.
 struct Alert {
   ExprId condition;
@@ -109,20 +146,39 @@ struct Machine {
   StepMode steps = StepMode::Single;
   TimeMode time = TimeMode::Window;
   bool isTimed = false;
+  /// Whether time is real. A search that ticks then sees only whole units of it.
+  bool isDense = false;
   /// Whether chance, and not a scheduler, picks among the options of a state, each as likely.
   bool picksUniformly = false;
   /// Whether a run that reaches a deadlock goes on there, with a next state.
   bool loopsInDeadlock = false;
+  bool takesWeightlessBranches = false;
 
   IdVector<SlotId, Slot> slots;
   std::vector<Timer> timers;
   /// In the order in which the bodies of one wave run.
   IdVector<CommandId, Command> commands;
   IdVector<DrawId, Draw> draws;
+  std::vector<Process> processes;
+  /// No move and no wait may break it.
+  ExprId invariant = ir.boolean(true);
+  /// Where time cannot pass, and where only edges out of committed locations can fire.
+  ExprId isUrgent = ir.boolean(false);
+  ExprId isCommitted = ir.boolean(false);
   std::vector<Reward> rewards;
   std::vector<Alert> alerts;
   std::vector<Property> properties;
 
+  bool hasAutomata() const { return isDense || !processes.empty(); }
+  /// Whether a move can depend on the guard of this command being false.
+  bool mattersWhenDisabled(const Command &command) const;
+  /// The least and the greatest value that an integer can have, or wider bounds.
+  Window rangeOf(ExprId expr) const;
+  /// The slots that a side of a clock test can be.
+  std::vector<SlotId> clocksIn(ExprId side) const;
+  /// Adds a timer for each clock, which ticks until no test can tell the difference. `runs` says
+  /// where a clock is live. The properties must be there.
+  void addClockTimers(llvm::function_ref<ExprId(SlotId)> runs);
   std::vector<int64_t> initialState() const;
   std::vector<const Cell *> cells() const;
   /// The slots that these read, in order and each once.

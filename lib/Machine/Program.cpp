@@ -21,7 +21,11 @@ Program::Program(const Machine &machine)
     for (const std::vector<Offer> &party : command.parties) {
       std::vector<CompiledOffer> &offers = compiled.parties.emplace_back();
       for (const Offer &offer : party) {
-        offers.push_back({bytecode.compile(offer.guard), {}, offer.loc});
+        offers.push_back(
+            {bytecode.compile(offer.guard),
+             {},
+             offer.loc,
+             offer.branches.size() == 1 && machine.ir.is(offer.branches[0].probability, 1)});
         for (const Branch &branch : offer.branches)
           offers.back().branches.push_back(
               {bytecode.compileReal(branch.probability), bytecode.compile(branch.body)});
@@ -35,7 +39,9 @@ Program::Program(const Machine &machine)
       if (trigger.sender)
         commands[trigger.sender].receivers.push_back(id);
     }
-    if (command.role != Role::Follower)
+    if (command.route.channel)
+      compiled.channel = bytecode.compile(command.route.channel);
+    if (command.role != Role::Follower && command.role != Role::Edge)
       (command.role == Role::Starter    ? starters
        : command.role == Role::Optional ? optional
                                         : preempting)
@@ -43,6 +49,36 @@ Program::Program(const Machine &machine)
   }
   for (const Timer &timer : machine.timers)
     timerAdvances.push_back(bytecode.compile(timer.advances));
+  invariant = bytecode.compile(machine.invariant);
+  isUrgent = bytecode.compile(machine.isUrgent);
+  isCommitted = bytecode.compile(machine.isCommitted);
+  looksAhead = machine.properties.empty();
+  for (const Property &property : machine.properties)
+    looksAhead |= property.formula && machine.ir[property.formula].has(Observes);
+  indexEdges();
+}
+
+void Program::indexEdges() {
+  for (const Process &process : machine.processes)
+    edges.emplace_back(process.invariants.size());
+  std::map<ChannelId, std::vector<CommandId>> listeners;
+  for (CommandId id : machine.commands.ids())
+    if (const Route &route = machine.commands[id].route; !route.sends)
+      for (ChannelId channel : route.channels)
+        listeners[channel].push_back(id);
+  for (CommandId id : machine.commands.ids()) {
+    const Route &route = machine.commands[id].route;
+    if (machine.commands[id].role != Role::Edge || (route.channel && !route.sends))
+      continue;
+    edges[route.process][route.source].push_back(id);
+    std::set<std::pair<uint32_t, CommandId>> partners;
+    for (ChannelId channel : route.channels)
+      for (CommandId listener : listeners[channel])
+        if (uint32_t process = machine.commands[listener].route.process; process != route.process)
+          partners.emplace(process, listener);
+    for (auto [process, partner] : partners)
+      commands[id].partners.push_back(partner);
+  }
 }
 
 std::vector<SlotId> Program::footprint(CommandId command) const {

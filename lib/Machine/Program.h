@@ -24,6 +24,8 @@ struct Program {
     Routine guard;
     std::vector<CompiledBranch> branches;
     Loc loc;
+    /// It has one branch, whose probability is the constant 1.
+    bool isCertain = false;
   };
 
   struct CompiledCommand {
@@ -39,6 +41,9 @@ struct Program {
     std::vector<Routine> counts;
     /// The followers that have this command as a sender.
     std::vector<CommandId> receivers;
+    Routine channel;
+    /// For an edge that sends: those that may receive, by process.
+    std::vector<CommandId> partners;
   };
 
   explicit Program(const Machine &machine);
@@ -54,6 +59,16 @@ struct Program {
   std::vector<CommandId> starters;
   std::vector<CommandId> preempting;
   std::vector<CommandId> optional;
+  /// By process and location, the edges that do not receive.
+  std::vector<std::vector<std::vector<CommandId>>> edges;
+  Routine invariant;
+  Routine isUrgent;
+  Routine isCommitted;
+  /// Whether `stuck` and `deadlock` are worth waiting out in each state of a dense model.
+  bool looksAhead = false;
+
+private:
+  void indexEdges();
 };
 
 } // namespace reknit

@@ -55,7 +55,8 @@ public:
     return Range{edgeRange(state)};
   }
   StateIndex target(EdgeIndex edge) const { return targets[edge]; }
-  bool isStuck(StateIndex state) const { return outlooks[state].isStuck; }
+  bool letsTimePass(StateIndex state) const { return outlooks[state].letsTimePass; }
+  bool mayEnd(StateIndex state) const { return outlooks[state].mayEnd; }
 
   /// Labels are kept only in a timed model, or where a property asks about them.
   uint32_t labelIndex(EdgeIndex edge) const { return labelIndices[edge]; }

@@ -13,7 +13,8 @@ StepBuilder::StepBuilder(const Program &program, Evaluator &evaluator, const Bud
   }
 }
 
-void StepBuilder::reset() {
+void StepBuilder::reset(ClockCases *cases) {
+  clocks = cases;
   ++epoch;
   if (!std::exchange(isBusy, false))
     return;
@@ -44,7 +45,8 @@ const StepBuilder::Weights *StepBuilder::weigh(CommandId command) {
 bool StepBuilder::isEnabled(CommandId command) {
   Status &status = statuses[command];
   if (status.testedIn != epoch) {
-    status.isEnabled = evaluator.value(program.commands[command].guard);
+    status.isEnabled =
+        clocks ? clocks->holds(command) : evaluator.value(program.commands[command].guard) != 0;
     status.testedIn = epoch;
   }
   return status.isEnabled;

@@ -6,6 +6,19 @@
 
 namespace reknit {
 
+/// Decides the guards that read clocks, where the clocks have no single values.
+class ClockCases {
+public:
+  virtual ~ClockCases() = default;
+
+  /// For some values of the clocks.
+  virtual bool mayHold(CommandId command) = 0;
+  /// In the current case. Asking splits the case if that leaves it open.
+  virtual bool holds(CommandId command) = 0;
+  /// Calls `fire` once for each case in which the guards of the `assumed` commands hold.
+  virtual void forEachCase(llvm::ArrayRef<CommandId> assumed, llvm::function_ref<void()> fire) = 0;
+};
+
 class StepBuilder {
 public:
   /// Receives a step's commands in the order in which their bodies run.
@@ -21,7 +34,7 @@ public:
   StepBuilder(const Program &program, Evaluator &evaluator, const Budget *budget);
 
   /// Forgets what was worked out for the last state. Call it whenever the state has changed.
-  void reset();
+  void reset(ClockCases *cases);
   /// Calls `emit` once for each step that starts from some of the enabled `starters`.
   void forEachStep(llvm::ArrayRef<CommandId> starters, StepMode mode, Emit emit);
   const Load &load(uint32_t slot) const { return loads[slot]; }
@@ -68,6 +81,7 @@ private:
   const Program &program;
   Evaluator &evaluator;
   const Budget *budget;
+  ClockCases *clocks = nullptr;
   uint32_t subsets = 0;
   uint64_t epoch = 1;
   IdVector<CommandId, Status> statuses;

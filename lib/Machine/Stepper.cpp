@@ -8,19 +8,22 @@ Stepper::Stepper(const Program &program, const Budget *budget)
     : program(program), machine(program.machine), evaluator(program.bytecode),
       builder(program, evaluator, budget) {}
 
-llvm::MutableArrayRef<int64_t> Stepper::state() {
-  // A fault may have left a move half made.
+void Stepper::recover() {
   evaluator.undo();
   restarted.clear();
   link = Link::NewOption;
   probability = nullptr;
+}
+
+llvm::MutableArrayRef<int64_t> Stepper::state() {
+  recover();
   return evaluator.state();
 }
 
 void Stepper::findEnabled(llvm::ArrayRef<CommandId> commands, std::vector<CommandId> &enabled) {
   enabled.clear();
   for (CommandId command : commands)
-    if (evaluator.value(program.commands[command].guard))
+    if (holds(command))
       enabled.push_back(command);
 }
 
@@ -51,26 +54,28 @@ void Stepper::moveTokens(const Program::CompiledFlow &flow) {
   evaluator.write(flow.timer.index, 0);
 }
 
-void Stepper::finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit visit) {
+bool Stepper::finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit visit) {
   if (delay > 0)
     for (auto [timer, before] : runningTimers)
       evaluator.write(timer.index, evaluator.state()[timer.index]);
-  visit({commands, delay, evaluator.state(), evaluator.written(), restarted, link, probability});
+  bool isAllowed = clocks || evaluator.value(program.invariant);
+  if (isAllowed)
+    visit({commands, delay, evaluator.state(), evaluator.written(), restarted, link, probability});
   evaluator.undo();
   restarted.clear();
+  return isAllowed;
 }
 
 void Stepper::fireSet(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay,
                       Visit visit) {
-  builder.reset();
+  builder.reset(clocks);
   builder.forEachStep(enabled, mode, [&](llvm::ArrayRef<CommandId> step) {
     for (CommandId command : step)
       for (const Program::CompiledFlow &flow : program.commands[command].flows)
         moveTokens(flow);
     for (CommandId command : step)
       evaluator.run(program.commands[command].body);
-    finish(step, delay, visit);
-    if (machine.commands[step[0]].draw)
+    if (finish(step, delay, visit) && machine.commands[step[0]].draw)
       link = Link::SameBranch;
   });
 }
@@ -101,11 +106,11 @@ void Stepper::findRunningTimers() {
       runningTimers.emplace_back(timer.slot, evaluator.state()[timer.slot.index]);
 }
 
-void Stepper::tick(Visit visit) {
+bool Stepper::tick(Visit visit) {
   findRunningTimers();
   for (auto [timer, before] : runningTimers)
     evaluator.write(timer.index, before + 1);
-  finish({}, 1, visit);
+  return finish({}, 1, visit);
 }
 
 /// Under `time: earliest`, the wait is part of the edge that ends it.
@@ -125,6 +130,8 @@ void Stepper::waitAndFire(int64_t wait, Visit visit) {
 }
 
 Outlook Stepper::forEachMove(Visit visit) {
+  if (machine.hasAutomata())
+    return forEachMoveWithAutomata(visit);
   findEnabled(program.preempting, solos);
   if (!solos.empty()) {
     fireSteps(solos, StepMode::Single, 0, visit);
@@ -145,7 +152,10 @@ Outlook Stepper::forEachMove(Visit visit) {
     return {.letsTimePass = ticks};
   }
   std::optional<int64_t> wait = leastWait();
-  Outlook outlook{.isStuck = !wait, .isDeadlock = !wait && solos.empty(), .letsTimePass = true};
+  Outlook outlook{.isStuck = !wait,
+                  .isDeadlock = !wait && solos.empty(),
+                  .letsTimePass = true,
+                  .mayEnd = !wait};
   if (wait && machine.time == TimeMode::Earliest)
     waitAndFire(*wait, visit);
   else if (machine.isTimed && !outlook.isDeadlock)

@@ -27,6 +27,8 @@ struct Outlook {
   bool isStuck : 1 = false;
   bool isDeadlock : 1 = false;
   bool letsTimePass : 1 = false;
+  /// A run may end here. In a dense model that is so only where it cannot wait instead.
+  bool mayEnd : 1 = false;
 };
 
 /// Each thread has its own. Any method may throw the Fault of a model error.
@@ -39,10 +41,15 @@ public:
 
   /// Where to put the state whose moves are wanted.
   llvm::MutableArrayRef<int64_t> state();
+  /// Takes back a move that a fault has left half made.
+  void recover();
   Outlook forEachMove(Visit visit);
   /// The moves that one enabled command starts by itself, or those of its draw if any member
   /// is enabled. Only its footprint need be set.
   void forEachMoveOf(CommandId command, Visit visit);
+  /// The moves for any values of the clocks, without waits and regardless of the invariant.
+  /// Returns whether time must stand still whatever the clocks are.
+  bool forEachSymbolicMove(ClockCases &cases, Visit visit);
 
 private:
   void findEnabled(llvm::ArrayRef<CommandId> commands, std::vector<CommandId> &enabled);
@@ -51,17 +58,40 @@ private:
   void fireSet(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay, Visit visit);
   void fireDraw(DrawId draw, int64_t delay, Visit visit);
   void fireParties(CommandId command, int64_t delay, Visit visit);
-  void fireBranches(CommandId command, int64_t delay, Visit visit);
+  void fireBranches(llvm::ArrayRef<CommandId> commands, size_t partyCount, int64_t delay,
+                    Visit visit);
+
+  /// What can happen at once in a model with automata.
+  struct Instant {
+    bool acts = false;
+    bool hasOptionalRule = false;
+    bool stopsTime = false;
+  };
+  bool mayHold(CommandId command) { return clocks ? clocks->mayHold(command) : holds(command); }
+  bool holds(CommandId command) {
+    return clocks ? clocks->holds(command) : evaluator.value(program.commands[command].guard) != 0;
+  }
+  void inCases(llvm::ArrayRef<CommandId> assumed, llvm::function_ref<void()> fire);
+  void fireInCases(llvm::ArrayRef<CommandId> commands, StepMode mode, Visit visit);
+  void fireTogether(llvm::ArrayRef<CommandId> edges, bool onlyCommitted, Visit visit);
+  void fireBroadcast(CommandId sender, bool onlyCommitted, Visit visit);
+  bool fireEdges(bool onlyCommitted, Visit visit);
+  Instant fireInstant(Visit visit);
+  Outlook forEachMoveWithAutomata(Visit visit);
+  void lookAhead(Outlook &outlook);
   void moveTokens(const Program::CompiledFlow &flow);
-  void finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit visit);
+  /// False if the move would break the invariant, and so is none.
+  bool finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit visit);
   void waitAndFire(int64_t wait, Visit visit);
-  void tick(Visit visit);
+  bool tick(Visit visit);
   void findRunningTimers();
 
   const Program &program;
   const Machine &machine;
   Evaluator evaluator;
   StepBuilder builder;
+  ClockCases *clocks = nullptr;
+  std::vector<CommandId> listeners;
   std::vector<CommandId> starters;
   std::vector<CommandId> solos;
   std::vector<SlotId> restarted;

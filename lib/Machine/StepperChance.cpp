@@ -21,7 +21,8 @@ void Stepper::fireDraw(DrawId draw, int64_t delay, Visit visit) {
     product = evaluator.real(program.commands[member].weight) / total;
     probability = certain.size() == 1 ? nullptr : &product;
     fireSet(member, StepMode::Single, delay, visit);
-    link = Link::NextBranch;
+    if (link == Link::SameBranch)
+      link = Link::NextBranch;
   }
   link = Link::NewOption;
   probability = nullptr;
@@ -52,11 +53,12 @@ void Stepper::weighBranches(Party &party) {
 }
 
 /// One option: every combination of the branches of the offers that are taken up.
-void Stepper::fireBranches(CommandId command, int64_t delay, Visit visit) {
-  auto active =
-      llvm::MutableArrayRef<Party>(parties).take_front(program.commands[command].parties.size());
+void Stepper::fireBranches(llvm::ArrayRef<CommandId> commands, size_t partyCount, int64_t delay,
+                           Visit visit) {
+  auto active = llvm::MutableArrayRef<Party>(parties).take_front(partyCount);
   for (Party &party : active) {
-    weighBranches(party);
+    if (!party.offers[party.offer]->isCertain)
+      weighBranches(party);
     party.branch = 0;
   }
   auto advances = [](Party &party) {
@@ -65,14 +67,15 @@ void Stepper::fireBranches(CommandId command, int64_t delay, Visit visit) {
   do {
     probability = nullptr;
     for (const Party &party : active)
-      if (const Rational &chance = party.chances[party.branch]; chance != 1)
-        probability = probability ? &(product = *probability * chance) : &chance;
-    if (probability && *probability == 0)
+      if (!party.offers[party.offer]->isCertain && party.chances[party.branch] != 1)
+        probability = probability ? &(product = *probability * party.chances[party.branch])
+                                  : &party.chances[party.branch];
+    if (probability && *probability == 0 && !machine.takesWeightlessBranches)
       continue;
     for (const Party &party : active)
       evaluator.run(party.offers[party.offer]->branches[party.branch].body);
-    finish(command, delay, visit);
-    link = Link::NextBranch;
+    if (finish(commands, delay, visit))
+      link = Link::NextBranch;
   } while (llvm::any_of(active, advances));
   link = Link::NewOption;
   probability = nullptr;
@@ -92,7 +95,7 @@ void Stepper::fireParties(CommandId command, int64_t delay, Visit visit) {
         party.offers.push_back(&offer);
   }
   do
-    fireBranches(command, delay, visit);
+    fireBranches(command, all.size(), delay, visit);
   while (llvm::any_of(active, [](Party &party) {
     return (party.offer = (party.offer + 1) % party.offers.size()) != 0;
   }));

@@ -30,6 +30,7 @@ struct Ending {
     Open,     ///< it does not matter
     Loop,     ///< the steps from `loopStart` on repeat for ever
     Stuck,    ///< the run ends, and time goes on
+    Idle,     ///< time passes for ever, though more could happen
     Deadline, ///< after `wait`, it is too late for `goal`
     Cut,      ///< the rest is too long to give
   };
@@ -56,6 +57,8 @@ struct Trace {
   /// From the initial state.
   std::vector<Step> steps;
   Ending ending;
+  /// Its delays are in this many parts of a time unit.
+  int64_t ticksPerUnit = 1;
 };
 
 } // namespace reknit

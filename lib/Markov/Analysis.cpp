@@ -87,7 +87,7 @@ Analysis::Values Analysis::solve(const Mdp &model, const Problem &problem, Op op
     Effort effort(model.budget, accuracy.isExact ? accuracy.operations : HUGE_VAL);
     StateSet mayEnd(op == Op::ChanceOfNext ? model.size : 0);
     for (StateIndex state = 0; state < mayEnd.size(); ++state)
-      mayEnd[state] = graph.isStuck(state) && !machine.loopsInDeadlock;
+      mayEnd[state] = graph.mayEnd(state) && !machine.loopsInDeadlock;
     Solution<Number> solution = op == Op::ChanceOfNext
                                     ? solveNext<Number>(model, problem, mayEnd)
                                     : markov::solve<Number>(model, problem, accuracy.slack, effort);

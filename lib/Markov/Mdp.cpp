@@ -75,7 +75,7 @@ Mdp::Mdp(const Machine &machine, const StateGraph &graph, const Budget &budget)
   for (StateIndex state = 0; state < graph.size(); ++state, pacer.step()) {
     auto [first, end] = graph.edgeRange(state);
     // A loop is as good as an end. A stuck state that has time ends by its ticks.
-    if (first == end || (graph.isStuck(state) && !isTimed)) {
+    if (first == end || (graph.mayEnd(state) && (!isTimed || !graph.letsTimePass(state)))) {
       addBranch(state, ending);
       endOption();
     }
@@ -90,6 +90,25 @@ Mdp::Mdp(const Machine &machine, const StateGraph &graph, const Budget &budget)
           addOption(graph, std::exchange(first, edge), edge);
     }
     endState();
+    if (!machine.ir.is(machine.invariant, 1))
+      checkSums(machine, graph, state);
+  }
+}
+
+/// An invariant may have kept a branch from happening.
+void Mdp::checkSums(const Machine &machine, const StateGraph &graph, StateIndex state) const {
+  for (uint32_t option = firstOption[state]; option != firstOption[state + 1]; ++option) {
+    if (firstOutcome(option).chance.exact == 1)
+      continue;
+    Rational sum;
+    for (Branch branch : branchesOf(option))
+      sum += outcomes[branch.outcome].chance.exact;
+    if (sum != 1)
+      throw StateFault(
+          {Code::BadDistribution,
+           machine.commands[graph.labels()[firstOutcome(option).label].commands[0]].loc,
+           "an outcome of this would break an invariant, so the chances do not sum to 1"},
+          state);
   }
 }
 

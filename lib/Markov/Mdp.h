@@ -71,6 +71,7 @@ struct Mdp {
 
 private:
   void makeRoom(size_t count);
+  void checkSums(const Machine &machine, const StateGraph &graph, StateIndex state) const;
   void addOption(const StateGraph &graph, EdgeIndex first, EdgeIndex end);
   void addUniformOption(const StateGraph &graph, StateIndex state,
                         std::vector<std::vector<uint32_t>> &shares);

@@ -30,6 +30,7 @@ public:
     case Op::Stuck:
       return out.slots.size() + (expr.op == Op::Stuck);
     case Op::Slot:
+    case Op::Clock:
     case Op::Fired:
       return readsOld ? compute(Opcode::LoadOld, expr.value, 0, expr.loc) : expr.value;
     case Op::If:
@@ -251,6 +252,17 @@ private:
       land(past);
     } else if (expr.op >= Op::Equal && expr.op <= Op::GreaterEqual) {
       compare(expr, sense, jumps);
+    } else if (expr.op == Op::ClockTest) {
+      uint32_t left = integer(expr.operands[0]);
+      if (!ir.is(expr.operands[1], 0))
+        left = compute(Opcode::Subtract, left, integer(expr.operands[1]), expr.loc);
+      uint32_t right = integer(expr.operands[2]);
+      jump({bool(expr.value) == sense ? Opcode::JumpLess : Opcode::JumpLessEqual,
+            {},
+            0,
+            sense ? left : right,
+            sense ? right : left},
+           jumps);
     } else {
       jumpIfNonzero(integer(id), sense, jumps);
     }

@@ -140,6 +140,7 @@ Type Ir::typeOf(const Expr &expr) const {
   case Op::ExistsUntil:
   case Op::AllUntil:
   case Op::Threshold:
+  case Op::ClockTest:
     return Type::Bool;
   case Op::Floor:
   case Op::Ceil:
@@ -189,10 +190,19 @@ ExprId Ir::simplify(Expr &expr) {
     return simplifyChoice(expr);
   case Op::Old:
     return (*this)[expr.operands[0]].has(ReadsState) ? ExprId() : expr.operands[0];
+  case Op::Negate:
+    if (const Expr &operand = (*this)[expr.operands[0]];
+        operand.op == Op::Negate && (*this)[operand.operands[0]].type == expr.type)
+      return operand.operands[0];
+    return fold(expr);
   case Op::Not: {
     const Expr &operand = (*this)[expr.operands[0]];
     if (operand.op == Op::Not)
       return operand.operands[0];
+    if (operand.op == Op::ClockTest)
+      return clockTest(operand.operands[1], operand.operands[0],
+                       make(Op::Negate, {operand.operands[2]}, operand.loc), !operand.value,
+                       operand.loc);
     if (isComparison(operand.op))
       return make(opposite(operand.op), operand.operands, operand.loc);
     return fold(expr);
@@ -273,7 +283,8 @@ ExprId Ir::simplifyChoice(const Expr &expr) {
   if (expr.op == Op::If && isConstant(selector)) {
     chosen = expr.operands[is(selector, 0) ? 2 : 1];
   } else if (expr.op == Op::If && expr.type == Type::Bool && !(*this)[selector].has(HasEffect) &&
-             llvm::any_of(expr.operands, [&](ExprId id) { return (*this)[id].has(IsTemporal); })) {
+             llvm::any_of(expr.operands,
+                          [&](ExprId id) { return (*this)[id].has(IsTemporal | TestsClock); })) {
     return any({all({selector, expr.operands[1]}), all({negation(selector), expr.operands[2]})});
   } else if (expr.op == Op::Select && isConstant(selector)) {
     uint64_t position = uint64_t((*this)[selector].value) - uint64_t(expr.value);

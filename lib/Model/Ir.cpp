@@ -97,10 +97,12 @@ ExprId Ir::intern(Expr expr) {
   }
   if (expr.op == Op::Call)
     expr.traits |= functions[FunctionId(expr.value)].traits;
+  if (own & TestsClock)
+    expr.traits &= ~IsClock;
   if (own & (IsTemporal | IsQuery))
     expr.traits &= ~(ReadsLabel | IsInfinite | ((IsTemporal | IsQuery) & ~own));
   // A fault must point at the text that failed, and not at its twin elsewhere.
-  bool keepsLoc = own & MayFail;
+  bool keepsLoc = own & (MayFail | TestsClock);
   if (keepsLoc)
     hash = llvm::hash_combine(hash, expr.loc.begin);
 

@@ -44,6 +44,8 @@ enum Trait : uint16_t {
   IsTemporal = 1 << 7,
   IsQuery = 1 << 8, ///< a number that describes the whole state space
   IsInfinite = 1 << 9,
+  IsClock = 1 << 10, ///< the value of a clock, which can only be compared
+  TestsClock = 1 << 11,
 };
 
 enum class Op : uint8_t {
@@ -150,6 +152,15 @@ public:
   ExprId implies(ExprId left, ExprId right) { return any({negation(left), right}); }
   ExprId subtract(ExprId left, ExprId right, Loc loc = {});
   ExprId compare(Op op, ExprId left, int64_t right) { return make(op, {left, integer(right)}); }
+  ExprId clockTest(ExprId left, ExprId right, ExprId bound, bool isStrict, Loc loc) {
+    return make(Op::ClockTest, {left, right, bound}, loc, isStrict);
+  }
+  /// A comparison whose sides hold clocks. Throws a Fault unless it is `x - y` against an integer.
+  ExprId compareClocks(Op op, ExprId left, ExprId right, Loc loc);
+  /// Calls `visit` for each clock test, and says whether it stands under an even number of `!`.
+  void forEachClockTest(ExprId root, llvm::function_ref<void(const Expr &, bool isPositive)> visit,
+                        bool isPositive = true) const;
+
   ExprId until(bool onAllRuns, ExprId hold, ExprId goal, Window window = {});
   ExprId globally(bool onAllRuns, ExprId formula, Window window = {});
   ExprId next(bool onAllRuns, ExprId step, ExprId formula);
@@ -204,6 +215,10 @@ private:
 
 /// Applies an arithmetic operator or a comparison exactly. Throws a Fault where it has no value.
 Rational applyExactly(Op op, const Rational &left, const Rational &right, Loc loc);
+
+/// Throws a Fault where a node does more with a clock than to add or subtract, or more with a clock
+/// test than logic does.
+void checkClockUse(const Expr &expr, Loc loc);
 
 /// Copies expressions with some nodes replaced, and remembers what it has done.
 class Rewriter {

@@ -34,7 +34,7 @@ int precedence(Op op) {
   case Op::Negate:
     return 8;
   default:
-    return op >= Op::Equal && op <= Op::GreaterEqual ? 4 : 9;
+    return (op >= Op::Equal && op <= Op::GreaterEqual) || op == Op::ClockTest ? 4 : 9;
   }
 }
 
@@ -64,6 +64,18 @@ std::string IrPrinter::infix(const Expr &expr) const {
       text += fmt::format(" {} {}", spelling(expr.op), operand(id, expr.op));
   }
   return text;
+}
+
+std::string IrPrinter::clockTest(const Expr &expr) const {
+  const Expr &bound = ir[expr.operands[2]];
+  if (!ir.is(expr.operands[0], 0))
+    return fmt::format("{}{} {} {}", operand(expr.operands[0], Op::Add),
+                       ir.is(expr.operands[1], 0) ? "" : " - " + operand(expr.operands[1], Op::Add),
+                       expr.value ? "<" : "<=", operand(expr.operands[2], expr.op));
+  return fmt::format("{} {} {}", operand(expr.operands[1], expr.op), expr.value ? ">" : ">=",
+                     bound.op == Op::Integer  ? std::to_string(-bound.value)
+                     : bound.op == Op::Negate ? operand(bound.operands[0], expr.op)
+                                              : "-" + operand(expr.operands[2], Op::Negate));
 }
 
 std::string IrPrinter::temporal(const Expr &expr) const {
@@ -123,6 +135,8 @@ std::string IrPrinter::operator()(ExprId id) const {
   case Op::ExistsUntil:
   case Op::AllUntil:
     return temporal(expr);
+  case Op::ClockTest:
+    return clockTest(expr);
   case Op::Threshold:
     return measure(ir[operands[0]], spelling(Op(expr.value)) + (*this)(operands[1]));
   case Op::Live:

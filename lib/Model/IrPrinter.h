@@ -22,6 +22,7 @@ private:
   std::string list(llvm::ArrayRef<ExprId> ids) const;
   std::string infix(const Expr &expr) const;
   std::string measure(const Expr &expr, const std::string &relation) const;
+  std::string clockTest(const Expr &expr) const;
   std::string temporal(const Expr &expr) const;
 
   const Ir &ir;

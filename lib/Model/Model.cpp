@@ -17,8 +17,9 @@ Key addItem(Model &model, IdVector<Key, Item> &items, Element element, ElementKi
 } // namespace
 
 const char *kindName(ElementKind kind) {
-  static constexpr const char *names[] = {"instance", "place",      "variable",      "transition",
-                                          "rule",     "event port", "condition port"};
+  static constexpr const char *names[] = {"instance",   "place",         "variable", "transition",
+                                          "rule",       "location",      "edge",     "channel",
+                                          "event port", "condition port"};
   return names[size_t(kind)];
 }
 
@@ -44,6 +45,50 @@ RuleId Model::addRule(Element element) {
   return addItem(*this, rules, std::move(element), ElementKind::Rule, {.guard = ir.boolean(true)});
 }
 
+AutomatonId Model::addAutomaton(ElementId instance) {
+  elements[instance].index = automata.size();
+  return automata.add({instance, {}, {}});
+}
+
+LocationId Model::addLocation(Element element, AutomatonId automaton, Urgency urgency) {
+  std::vector<LocationId> &own = automata[automaton].locations;
+  return own.emplace_back(
+      addItem(*this, locations, std::move(element), ElementKind::Location,
+              {{}, automaton, uint32_t(own.size()), urgency, ir.boolean(true), {}}));
+}
+
+EdgeId Model::addEdge(Element element) {
+  return addItem(*this, edges, std::move(element), ElementKind::Edge, {.guard = ir.boolean(true)});
+}
+
+ChannelId Model::addChannel(Element element, Channel channel) {
+  return addItem(*this, channels, std::move(element), ElementKind::Channel, channel);
+}
+
+std::string Model::shortName(LocationId id) const {
+  const Location &location = locations[id];
+  return elements[location.element].name.substr(
+      elements[automata[location.automaton].element].name.size() + 1);
+}
+
+std::vector<ChannelId> Model::channelsOf(const Edge &edge) const {
+  std::vector<ChannelId> found;
+  for (std::vector<ExprId> open(bool(edge.channel), edge.channel); !open.empty();) {
+    const Expr &expr = ir[open.back()];
+    open.pop_back();
+    if (expr.op == Op::Integer)
+      found.emplace_back(expr.value);
+    else
+      open.insert(open.end(), expr.operands.begin() + 1, expr.operands.end());
+  }
+  return found;
+}
+
+bool Model::isDense() const {
+  return llvm::any_of(variables, [](const Variable &variable) { return variable.isClock; }) ||
+         llvm::any_of(locations, [](const Location &location) { return bool(location.rate); });
+}
+
 ArcId Model::addArc(PlaceId place, TransitionId transition, bool isInput, ExprId weight, Loc loc) {
   ArcId id = arcs.add({place, transition, isInput, loc, {{weight}, {}}, {{std::nullopt}, {}}});
   transitions[transition].arcs.push_back(id);
@@ -61,9 +106,9 @@ std::string Model::name(const Signal &signal) const {
 }
 
 bool Model::isTimed() const {
-  return llvm::any_of(arcs, [](const Arc &arc) {
-    return arc.window.values.size() > 1 || arc.window.values[0].has_value();
-  });
+  return isDense() || llvm::any_of(arcs, [](const Arc &arc) {
+           return arc.window.values.size() > 1 || arc.window.values[0].has_value();
+         });
 }
 
 uint32_t Model::setting(ConfigurationId configuration, FeatureId feature) const {

@@ -16,6 +16,11 @@ using FeatureId = Id<struct Feature>;
 using ConfigurationId = Id<struct Configuration>;
 using EnumId = Id<struct Enum>;
 
+using AutomatonId = Id<struct Automaton>;
+using LocationId = Id<struct Location>;
+using EdgeId = Id<struct Edge>;
+using ChannelId = Id<struct Channel>;
+
 enum class StepMode : uint8_t { Single, Any, Maximal };
 enum class TimeMode : uint8_t { Window, Earliest };
 
@@ -25,6 +30,9 @@ enum class ElementKind : uint8_t {
   Variable,
   Transition,
   Rule,
+  Location,
+  Edge,
+  Channel,
   EventPort,
   ConditionPort,
 };
@@ -40,7 +48,7 @@ struct Element {
   ElementId parent;
   /// None if the element is always present.
   FeatureId presence;
-  /// The position among the places, variables, transitions or rules.
+  /// The position among the elements of its kind. For an instance of an automaton, among those.
   uint32_t index = 0;
 };
 
@@ -75,6 +83,7 @@ struct Variable {
   int64_t low = INT64_MIN;
   int64_t high = infinity;
   int64_t initial = 0;
+  bool isClock = false;
 };
 
 /// The values that an arc's weight or window can take, and the feature that picks among them.
@@ -135,6 +144,48 @@ struct Rule {
   std::map<PlaceId, ExprId> uses;
 };
 
+struct Automaton {
+  /// The instance.
+  ElementId element;
+  std::vector<LocationId> locations;
+  LocationId initial;
+};
+
+enum class Urgency : uint8_t { None, Urgent, Committed };
+
+struct Location {
+  ElementId element;
+  AutomatonId automaton;
+  /// Among those of its automaton.
+  uint32_t position = 0;
+  Urgency urgency = Urgency::None;
+  ExprId invariant;
+  /// Of an exponential delay, or none.
+  ExprId rate;
+};
+
+struct Channel {
+  ElementId element;
+  bool isUrgent = false;
+  bool isBroadcast = false;
+};
+
+struct Edge {
+  struct Outcome {
+    ExprId weight;
+    LocationId target;
+    StmtId action;
+  };
+
+  ElementId element;
+  LocationId source;
+  ExprId guard;
+  /// The index of a channel, or none. All that it can be are of one kind.
+  ExprId channel;
+  bool sends = false;
+  std::vector<Outcome> outcomes;
+};
+
 /// Draws one of its enabled members, which are transitions or rules.
 struct Choice {
   struct Member {
@@ -192,7 +243,13 @@ struct Model {
   IdVector<ArcId, Arc> arcs;
   IdVector<SignalId, Signal> signals;
   IdVector<EnumId, Enum> enums;
-  /// The transitions and rules in the order of the text, which is the order of `do` clauses.
+  IdVector<AutomatonId, Automaton> automata;
+  IdVector<LocationId, Location> locations;
+  IdVector<EdgeId, Edge> edges;
+  IdVector<ChannelId, Channel> channels;
+  /// Whether an outcome of weight 0 can be reached, as in UPPAAL.
+  bool takesWeightlessOutcomes = false;
+  /// The transitions, rules and edges in the order of the text, which is the order of `do` clauses.
   std::vector<ElementId> textOrder;
 
   IdVector<FeatureId, Feature> features;
@@ -208,6 +265,10 @@ struct Model {
   VariableId addVariable(Element element, Variable variable);
   TransitionId addTransition(Element element);
   RuleId addRule(Element element);
+  AutomatonId addAutomaton(ElementId instance);
+  LocationId addLocation(Element element, AutomatonId automaton, Urgency urgency);
+  EdgeId addEdge(Element element);
+  ChannelId addChannel(Element element, Channel channel);
   ArcId addArc(PlaceId place, TransitionId transition, bool isInput, ExprId weight, Loc loc);
 
   const std::string &name(PlaceId id) const { return elements[places[id].element].name; }
@@ -217,11 +278,19 @@ struct Model {
   ExprId tokens(PlaceId id) { return ir.leaf(Op::Place, Type::Int, id.index); }
 
   bool isTimed() const;
+  bool isDense() const;
+  /// The location's name without that of its automaton.
+  std::string shortName(LocationId id) const;
+  /// The channels that an edge may use.
+  std::vector<ChannelId> channelsOf(const Edge &edge) const;
   uint32_t setting(ConfigurationId configuration, FeatureId feature) const;
   uint32_t initialSetting(FeatureId feature) const;
   /// For each element, the signals that end at it.
   IdVector<ElementId, std::vector<SignalId>> incomingSignals() const;
 };
+
+/// Reports what automata and clocks cannot do, in a model of any origin.
+void checkAutomata(const Model &model, Diagnostics &diagnostics);
 
 /// `name` as it must be written in a model: between backticks unless it is a plain name.
 std::string spelled(std::string_view name);

@@ -37,7 +37,8 @@ public:
     }
     text += show.rewards(model.rewards) + show.functions();
     for (const Property &property : model.properties)
-      text += fmt::format("property {}: {}{}{}\n", property.name, show(property.formula),
+      text += fmt::format("property {}: {}{}{}\n", property.name,
+                          property.formula ? show(property.formula) : "refused",
                           property.expected ? " expect " + show(property.expected) : "",
                           property.tolerance ? " within " + show(property.tolerance) : "");
     return text;
@@ -47,7 +48,9 @@ private:
   std::string nameOf(const Expr &leaf) const {
     if (leaf.op == Op::Place)
       return model.name(PlaceId(leaf.value));
-    if (leaf.op == Op::Variable)
+    if (leaf.op == Op::At)
+      return model.elements[model.locations[LocationId(leaf.value)].element].name;
+    if (leaf.op == Op::Variable || leaf.op == Op::Clock)
       return model.elements[model.variables[VariableId(leaf.value)].element].name;
     if (leaf.op == Op::Feature)
       return "<" + model.features[FeatureId(leaf.value)].name + ">";
@@ -64,12 +67,23 @@ private:
     }
     case ElementKind::Variable: {
       const Variable &variable = model.variables[VariableId(element.index)];
-      return fmt::format(": {}..{} = {}\n", variable.low, variable.high, variable.initial);
+      return variable.isClock
+                 ? ": clock\n"
+                 : fmt::format(": {}..{} = {}\n", variable.low, variable.high, variable.initial);
     }
     case ElementKind::Transition:
       return details(model.transitions[TransitionId(element.index)]);
     case ElementKind::Rule:
       return details(model.rules[RuleId(element.index)]);
+    case ElementKind::Location:
+      return details(LocationId(element.index));
+    case ElementKind::Edge:
+      return details(model.edges[EdgeId(element.index)]);
+    case ElementKind::Channel: {
+      const Channel &channel = model.channels[ChannelId(element.index)];
+      return fmt::format(" = {}{}{}\n", element.index, channel.isUrgent ? " urgent" : "",
+                         channel.isBroadcast ? " broadcast" : "");
+    }
     default:
       return "\n";
     }
@@ -99,6 +113,27 @@ private:
                           model.name(arc.place), timing == "none" ? "" : " @ " + timing);
     }
     return text + guard(transition.guard) + show(transition.action, 2);
+  }
+
+  std::string details(LocationId id) const {
+    static constexpr const char *urgencies[] = {"", " urgent", " committed"};
+    const Location &location = model.locations[id];
+    return fmt::format(
+        "{}{}{}{}\n", model.automata[location.automaton].initial == id ? " initial" : "",
+        urgencies[size_t(location.urgency)],
+        model.ir.is(location.invariant, 1) ? "" : " while " + show(location.invariant),
+        location.rate ? " rate " + show(location.rate) : "");
+  }
+
+  std::string details(const Edge &edge) const {
+    std::string text =
+        " from " + model.shortName(edge.source) +
+        (edge.channel ? (edge.sends ? " send " : " recv ") + show(edge.channel) : "") + "\n" +
+        guard(edge.guard);
+    for (const Edge::Outcome &outcome : edge.outcomes)
+      text += fmt::format("  {}: {}\n{}", show(outcome.weight), model.shortName(outcome.target),
+                          show(outcome.action, 4));
+    return text;
   }
 
   std::string details(const Rule &rule) const {

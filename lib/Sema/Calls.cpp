@@ -78,7 +78,8 @@ Operand Elaborator::inspect(Op op, const Entity &entity, Loc loc) {
     return {};
   }
   if (op == Op::Enabled &&
-      !element(entity, loc, {ElementKind::Transition, ElementKind::Rule}, "transition or rule"))
+      !element(entity, loc, {ElementKind::Transition, ElementKind::Rule, ElementKind::Edge},
+               "transition or rule"))
     return {};
   return {ir.leaf(op, Type::Bool, entity.index)};
 }
@@ -107,9 +108,8 @@ Operand Elaborator::callBuiltin(const ast::Expr &expr, Context context) {
   }
   case Op::MinTime:
   case Op::MaxTime:
-    questionsOfTime.push_back(name.loc);
-    [[fallthrough]];
   case Op::Count:
+    (op == Op::Count ? countsOfStates : questionsOfTime).push_back(name.loc);
     return make(op, {condition(arguments[0], context.allowing(inStateFormula)).id}, expr.loc,
                 context);
   default:

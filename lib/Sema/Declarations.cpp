@@ -78,7 +78,7 @@ std::optional<ValueType> Elaborator::valueType(const ast::Type &type, Scope *sco
     return ValueType{type.builtin.text == "int" ? Type::Int : Type::Real};
   if (!type.range) {
     diagnostics.report(Code::Misplaced, type.builtin.loc,
-                       "only a net's parameter can be a `place`");
+                       "only a template's parameter can be a `{}`", type.builtin.text);
     return std::nullopt;
   }
   const ast::Dimension &range = *type.range;
@@ -207,7 +207,9 @@ Entity Elaborator::createParameter(Symbol &symbol) {
   }
   const ast::Type &type = *declarator.type;
   const ast::Expr &argument = *symbol.argument;
-  if (type.builtin.text != "place")
+  bool isChannel = type.builtin.text == "chan";
+  const char *noun = isChannel ? "channel" : "place";
+  if (type.builtin.text != "place" && !isChannel)
     return createArray(declarator, symbol.site.scope, [&](Scope *scope, auto &, Position position) {
       auto [operand, loc] = initialValue(argument, {symbol.caller}, position);
       if (operand && ir[operand.id].op == Op::Infinity && type.builtin.text == "int")
@@ -216,18 +218,21 @@ Entity Elaborator::createParameter(Symbol &symbol) {
       return wanted ? Entity::of(convert(operand, *wanted, loc)) : Entity();
     });
 
-  Entity passed = resolve(argument, {symbol.caller}, "place");
+  Entity passed = resolve(argument, {symbol.caller}, noun);
   return createArray(declarator, symbol.site.scope, [&](Scope *, auto &, Position position) {
     const Entity *entity = &passed;
     for (auto [at, length] : position) {
       if (entity->kind != Kind::Array || entity->items->entities.size() != length) {
         reportKind(*entity, argument.loc,
-                   fmt::format("array of {}", counted(length, "place")).c_str());
+                   fmt::format("array of {}", counted(length, noun)).c_str());
         return Entity();
       }
       entity = &entity->items->entities[at];
     }
-    return element(*entity, argument.loc, {ElementKind::Place}, "place") ? *entity : Entity();
+    return element(*entity, argument.loc, {isChannel ? ElementKind::Channel : ElementKind::Place},
+                   noun)
+               ? *entity
+               : Entity();
   });
 }
 
@@ -318,6 +323,20 @@ ElementId Elaborator::createElement(Symbol &symbol, Element element, Scope *scop
     Variable variable{{}, type->type, type->enumeration, type->low, type->high, initial(*type)};
     return model.variables[model.addVariable(std::move(element), variable)].element;
   }
+  if (decl.as<ast::Clock>())
+    return model.variables[model.addVariable(std::move(element), {.low = 0, .isClock = true})]
+        .element;
+  if (const auto *channel = decl.as<ast::Channel>())
+    return model
+        .channels[model.addChannel(std::move(element),
+                                   {{}, channel->isUrgent, channel->isBroadcast})]
+        .element;
+  if (decl.as<ast::Location>())
+    return createLocation(symbol, std::move(element));
+  if (decl.as<ast::Edge>())
+    return automatonAround(scope, decl.keyword)
+               ? model.edges[model.addEdge(std::move(element))].element
+               : ElementId();
   if (decl.as<ast::Transition>())
     return model.transitions[model.addTransition(std::move(element))].element;
   if (decl.as<ast::Rule>())
@@ -349,6 +368,7 @@ Scope *Elaborator::instantiate(const ast::Instance &instance, ElementId element,
 
   Scope *members = newScope(entity.symbol->site.scope);
   members->owner = element;
+  members->automaton = net.isAutomaton ? model.addAutomaton(element) : AutomatonId();
   members->net = &entity.symbol->declarator->name.text;
   members->instanceDepth = scope->instanceDepth + 1;
   members->suffix.clear();

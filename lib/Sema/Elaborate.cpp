@@ -105,6 +105,8 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
   } else if (const auto *node = decl.as<ast::Choice>()) {
     walk(node->members, {site.scope, site.configuration});
     defineChoice(decl, site.scope);
+  } else if (decl.as<ast::Edge>() && decl.names.empty()) {
+    defineUnnamedEdge(decl, site);
   } else if (decl.as<ast::Property>()) {
     pendingProperties.emplace_back(&decl, site.scope);
     return;
@@ -136,6 +138,10 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
       if (const auto *node = decl.as<ast::Transition>()) {
         model.textOrder.push_back(id);
         defineTransition(*node, TransitionId(index), scope);
+      } else if (const auto *node = decl.as<ast::Edge>()) {
+        defineEdge(*node, EdgeId(index), scope);
+      } else if (decl.as<ast::Location>()) {
+        defineLocation(declarator, LocationId(index), scope);
       } else if (const auto *node = decl.as<ast::Rule>()) {
         model.textOrder.push_back(id);
         pendingRules.emplace_back(node, RuleId(index), scope);
@@ -202,6 +208,16 @@ void Elaborator::addProperties() {
       diagnostics.report(Code::UnknownName, loc,
                          "the model has {}; say which is meant, as in `R{{power}}`",
                          counted(model.rewards.size(), "reward"));
+  if (model.isDense())
+    for (Loc loc : countsOfStates)
+      diagnostics.report(
+          Code::BadClock, loc,
+          "a model with clocks has infinitely many states, so they cannot be counted");
+  if (auto time = semanticsSet.find("time"); model.time == TimeMode::Earliest && model.isTimed() &&
+                                             (model.isDense() || !model.automata.empty()))
+    diagnostics.report(Code::BadSemantics, time->second,
+                       "`time: earliest` is for nets alone, and this model has {}",
+                       model.isDense() ? "clocks" : "automata");
   if (!model.isTimed() && !diagnostics.hasErrors())
     for (Loc loc : questionsOfTime)
       diagnostics.report(Code::Untimed, loc, "this asks about time, but the model has none")
@@ -221,7 +237,8 @@ void Elaborator::addProperty(std::string name, Loc loc, const ast::Property &pro
         .note({}, fmt::format("write `{0} > 0`, or `bound({0})` for its most tokens", place));
     return;
   }
-  if (!formula)
+  if (!formula ||
+      (ir[formula.id].has(IsClock) && !checkUseOfClocks({.op = Op::Not, .traits = IsClock}, at)))
     return;
   Property result{std::move(name), abbreviated(sources.text(at), SIZE_MAX), loc, formula.id};
   bool isBoolean = ir[formula.id].type == Type::Bool;
@@ -256,9 +273,9 @@ void Elaborator::warnOfUnusedNames() {
     const std::string &name = symbol.declarator->name.text;
     const auto *configuration = decl.as<ast::Configuration>();
     bool needsUse = decl.as<ast::Place>() || decl.as<ast::Resource>() || decl.as<ast::Var>() ||
-                    decl.as<ast::Const>() || decl.as<ast::Def>() || decl.as<ast::Function>() ||
-                    decl.as<ast::Net>() || (configuration && !configuration->isInitial) ||
-                    decl.isAbsent;
+                    decl.as<ast::Channel>() || decl.as<ast::Clock>() || decl.as<ast::Const>() ||
+                    decl.as<ast::Def>() || decl.as<ast::Function>() || decl.as<ast::Net>() ||
+                    (configuration && !configuration->isInitial) || decl.isAbsent;
     auto mentions = [&](const ast::File &file) { return file.mentionedNames.contains(name); };
     if (needsUse && llvm::none_of(files, mentions))
       diagnostics.report(Code::Unused, symbol.loc, "`{}` is never {}", name,
@@ -274,6 +291,8 @@ Model compile(uint32_t file, const CompileOptions &options, Sources &sources,
               Diagnostics &diagnostics) {
   Model model;
   sema::Elaborator(model, options, sources, diagnostics).run(file);
+  if (!diagnostics.hasErrors())
+    checkAutomata(model, diagnostics);
   if (!diagnostics.hasErrors())
     sema::lintSignals(model, diagnostics);
   return model;

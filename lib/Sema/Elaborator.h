@@ -9,7 +9,8 @@
 namespace reknit::sema {
 
 constexpr uint16_t inGuard = ReadsState | ReadsLocal;
-constexpr uint16_t inStateFormula = ReadsState | Observes | IsTemporal;
+constexpr uint16_t withClocks = ReadsState | IsClock | TestsClock;
+constexpr uint16_t inStateFormula = withClocks | Observes | IsTemporal;
 constexpr uint16_t inProperty = inStateFormula | IsQuery;
 
 class Elaborator {
@@ -170,6 +171,17 @@ private:
   Operand measure(const ast::Expr &expr, Measure about, Context context);
   std::optional<int64_t> rewardOf(const ast::Expr &query, Context context);
 
+  // Automata.cpp
+  AutomatonId automatonAround(const Scope *scope, const ast::Word &keyword);
+  ElementId createLocation(Symbol &symbol, Element element);
+  void defineLocation(const ast::Declarator &declarator, LocationId id, Scope *scope);
+  LocationId location(const ast::Expr &expr, Scope *scope);
+  Operand channel(const Entity &entity, Loc loc);
+  void defineEdge(const ast::Edge &node, EdgeId id, Scope *scope);
+  void defineUnnamedEdge(const ast::Decl &decl, Site site);
+  Operand compareClocks(Op op, ExprId left, ExprId right, Loc loc);
+  bool checkUseOfClocks(const Expr &expr, Loc loc);
+
   // Reconfiguration.cpp
   FeatureId presence(ElementId element);
   FeatureId presence(SignalId signal);
@@ -222,6 +234,7 @@ private:
   std::vector<std::pair<const ast::Decl *, Scope *>> pendingProperties;
   std::map<std::string, Loc> propertyNames;
   std::vector<Loc> questionsOfTime;
+  std::vector<Loc> countsOfStates;
   /// Where `R` stands without a name, which needs the model to have only one reward.
   std::vector<Loc> unnamedRewards;
 };

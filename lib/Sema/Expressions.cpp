@@ -117,10 +117,13 @@ Operand Elaborator::comparison(const ast::Expr &expr, Context context) {
   if (ir[left].op == Op::Infinity && left == right)
     return {ir.boolean(applyExactly(op, 0, 0, {}) != 0)};
   if ((op == Op::Equal || op == Op::NotEqual) && ir[left].type == Type::Bool &&
-      ir[right].type == Type::Bool && (ir[left].has(IsTemporal) || ir[right].has(IsTemporal))) {
+      ir[right].type == Type::Bool &&
+      (ir[left].has(IsTemporal | TestsClock) || ir[right].has(IsTemporal | TestsClock))) {
     ExprId same = ir.all({ir.implies(left, right), ir.implies(right, left)});
     return {op == Op::Equal ? same : ir.negation(same)};
   }
+  if (ir[left].has(IsClock) || ir[right].has(IsClock))
+    return compareClocks(op, left, right, expr.loc);
   return make(op, {left, right}, expr.loc, context);
 }
 

@@ -14,7 +14,9 @@ using IfDecl = ast::If<ast::Decl>;
 bool declaresElements(const ast::Decl &decl) {
   return decl.as<ast::Place>() || decl.as<ast::Var>() || decl.as<ast::Transition>() ||
          decl.as<ast::Instance>() || decl.as<ast::Port>() || decl.as<ast::Rule>() ||
-         decl.as<ast::Resource>() || decl.as<ast::Choice>() || decl.as<ast::Reward>();
+         decl.as<ast::Resource>() || decl.as<ast::Choice>() || decl.as<ast::Reward>() ||
+         decl.as<ast::Clock>() || decl.as<ast::Channel>() || decl.as<ast::Location>() ||
+         decl.as<ast::Edge>();
 }
 
 /// The names that `decl` may add to the scope it stands in. Only elements leave a `for`.
@@ -44,8 +46,8 @@ void collectNames(const ast::Decl &decl, bool elementsOnly,
 Scope *Elaborator::newScope(Scope *parent) {
   if (!parent)
     return &scopes.emplace_back();
-  return &scopes.emplace_back(
-      Scope{parent, parent->owner, parent->net, parent->instanceDepth, parent->suffix});
+  return &scopes.emplace_back(Scope{parent, parent->owner, parent->net, parent->automaton,
+                                    parent->instanceDepth, parent->suffix});
 }
 
 Symbol *Elaborator::addSymbol(Scope *scope, const ast::Word &name) {

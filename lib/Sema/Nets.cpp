@@ -63,7 +63,7 @@ void Elaborator::defineTransition(const ast::Transition &node, TransitionId id, 
   for (const ast::Expr &sender : node.senders)
     if (ElementId from = element(sender, {scope}, eventEnds, "transition or event port"))
       addSignal({SignalKind::Event, from, model.transitions[id].element, sender.loc}, true);
-  Operand guard = node.guard ? condition(*node.guard, {scope, ReadsState}) : Operand();
+  Operand guard = node.guard ? condition(*node.guard, {scope, withClocks}) : Operand();
   StmtId action = statements(node.action, {scope, inGuard | HasEffect}, {});
 
   Transition &transition = model.transitions[id];

@@ -112,7 +112,9 @@ std::vector<Elaborator::Setting> Elaborator::edit(const ast::Edit &node, Context
       if (entity.kind == Entity::Kind::Array) {
         for (const Entity &item : entity.items->entities)
           self(self, item);
-      } else if (entity.kind == Entity::Kind::Element) {
+      } else if (entity.kind == Entity::Kind::Element &&
+                 model.elements[ElementId(entity.index)].kind != ElementKind::Location &&
+                 model.elements[ElementId(entity.index)].kind != ElementKind::Channel) {
         settings.emplace_back(presence(ElementId(entity.index)), adds);
       } else {
         reportKind(entity, expr.loc, "instance, place or transition");

@@ -100,6 +100,7 @@ struct Scope {
   /// The instance that this scope is in, and the name of its net.
   ElementId owner;
   const std::string *net = nullptr;
+  AutomatonId automaton;
   unsigned instanceDepth = 0;
   /// The indices of the `for` loops around this scope, as in `[2]`.
   std::string suffix;

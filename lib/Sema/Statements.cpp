@@ -109,7 +109,7 @@ Operand Elaborator::assignable(const Entity &entity, Loc loc, Owner owner) {
   }
   if (owner.function)
     ir.functions[owner.function].traits |= HasEffect | ReadsState;
-  return id ? toValue(entity, loc, {nullptr, inGuard}) : Operand();
+  return id ? toValue(entity, loc, {nullptr, inGuard | IsClock}) : Operand();
 }
 
 StmtId Elaborator::assignment(const ast::Assignment &node, Loc loc, Context context, Owner owner) {
@@ -131,6 +131,10 @@ StmtId Elaborator::assignment(const ast::Assignment &node, Loc loc, Context cont
   Operand source = value(*node.value, context);
   if (!target || !source)
     return {};
+  if (!isPlain && ir[target.id].has(IsClock)) {
+    diagnostics.report(Code::BadClock, loc, "a clock can only be set, with `=`");
+    return {};
+  }
   if (!isPlain) {
     ExprId change = toNumber(source, node.value->loc).id;
     if (node.op.text == "-=")

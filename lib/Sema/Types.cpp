@@ -24,6 +24,9 @@ Operand Elaborator::select(const Entity &pick, Loc loc,
       return {};
     operands.push_back(result.id);
   }
+  if (ir[pick.value.id].has(IsClock | TestsClock) &&
+      !checkUseOfClocks({.op = Op::Select, .traits = IsClock}, loc))
+    return {};
   result.id = ir.make(Op::Select, operands, loc, pick.items->extent.low);
   return result;
 }
@@ -45,10 +48,14 @@ Operand Elaborator::toValue(const Entity &entity, Loc loc, Context context) {
       result = {model.tokens(PlaceId(element.index)), {}, true};
     } else if (element.kind == ElementKind::Variable) {
       const Variable &variable = model.variables[VariableId(element.index)];
-      result = {ir.leaf(Op::Variable, variable.type, element.index), variable.enumeration};
+      result = {ir.leaf(variable.isClock ? Op::Clock : Op::Variable, variable.type, element.index),
+                variable.enumeration};
+    } else if (element.kind == ElementKind::Location) {
+      result = {ir.leaf(Op::At, Type::Bool, element.index)};
     } else if (element.kind == ElementKind::ConditionPort) {
       result = {ir.leaf(Op::Port, Type::Bool, entity.index)};
-    } else if (element.kind == ElementKind::Transition || element.kind == ElementKind::Rule) {
+    } else if (element.kind == ElementKind::Transition || element.kind == ElementKind::Rule ||
+               element.kind == ElementKind::Edge) {
       result = {ir.leaf(Op::Fired, Type::Bool, entity.index)};
     }
   }
@@ -85,6 +92,11 @@ Operand Elaborator::admit(Operand operand, Loc loc, Context context) {
     diagnostics.report(Code::Misplaced, loc, "a temporal formula cannot stand here");
   else if ((excess & (Observes | IsTemporal | IsQuery)) && context.allowed != 0)
     diagnostics.report(Code::Misplaced, loc, "{} can stand only in a property", text);
+  else if ((excess & (IsClock | TestsClock)) && context.allowed != 0)
+    diagnostics.report(Code::BadClock, loc,
+                       "{} reads a clock, which only invariants, properties and the guards of "
+                       "edges and transitions may",
+                       text);
   else if (excess & ReadsOld)
     diagnostics.report(Code::Misplaced, loc, "{} can stand only in the body of a rule", text);
   else if (excess & HasEffect)
@@ -106,6 +118,8 @@ Operand Elaborator::make(Op op, llvm::ArrayRef<ExprId> operands, Loc loc, Contex
     diagnostics.report(Code::TypeMismatch, loc, "a temporal formula cannot be used as a number");
     return {};
   }
+  if (!checkUseOfClocks(expr, loc))
+    return {};
   if (ir.isConstant(id) || expr.has(~MayFail))
     return {id};
   // What is constant and did not fold is a call, or else it fails.
@@ -132,6 +146,8 @@ std::string Elaborator::describe(Operand operand) const {
     return "a member of " + ticked(model.enums[operand.enumeration].name);
   if (operand.isPlace)
     return "a place";
+  if (ir[operand.id].has(IsClock))
+    return "a clock";
   static constexpr const char *names[] = {"a Boolean", "an integer", "a fraction"};
   return ir[operand.id].has(IsInfinite) ? "infinite" : names[size_t(ir[operand.id].type)];
 }

@@ -2,6 +2,8 @@
 
 #include "Syntax/Antlr.h"
 
+#include "llvm/ADT/StringRef.h"
+
 #include "Support/Text.h"
 
 #include <bit>
@@ -9,7 +11,24 @@
 
 namespace reknit {
 
+std::pair<char, size_t> Utf8Stream::entityAt(size_t position) const {
+  static const std::map<std::string_view, char> named = {
+      {"lt", '<'}, {"gt", '>'}, {"amp", '&'}, {"apos", '\''}, {"quot", '"'}};
+  if (!isXml || text[position] != '&')
+    return {};
+  llvm::StringRef name = llvm::StringRef(text.substr(position + 1, 10)).split(';').first;
+  size_t length = name.size() + 2;
+  if (auto found = named.find(name); found != named.end())
+    return {found->second, length};
+  unsigned code = 0;
+  bool isCode =
+      name.consume_front("#") && !(name.startswith("x") ? name.drop_front().getAsInteger(16, code)
+                                                        : name.getAsInteger(10, code));
+  return {char(code), isCode && code < 0x80 ? length : 0};
+}
+
 void Utf8Stream::consume() {
+  offset += std::max<size_t>(entityAt(offset).second, 1) - 1;
   do
     ++offset;
   while (offset < text.size() && isContinuationByte(text[offset]));
@@ -19,6 +38,8 @@ size_t Utf8Stream::LA(ssize_t ahead) {
   assert(ahead == 1 && "lexers look one character ahead");
   if (offset >= text.size())
     return antlr4::IntStream::EOF;
+  if (auto [entity, length] = entityAt(offset); length > 0)
+    return entity;
   size_t character = uint8_t(text[offset]);
   if (character < 0x80)
     return character;
@@ -32,7 +53,15 @@ size_t Utf8Stream::LA(ssize_t ahead) {
 std::string Utf8Stream::getText(const antlr4::misc::Interval &interval) {
   if (interval.a < 0 || interval.b < interval.a || size_t(interval.a) >= text.size())
     return {};
-  return std::string(text.substr(interval.a, interval.b - interval.a + 1));
+  if (!isXml)
+    return std::string(text.substr(interval.a, interval.b - interval.a + 1));
+  std::string result;
+  for (size_t at = interval.a; at <= size_t(interval.b) && at < text.size();) {
+    auto [entity, length] = entityAt(at);
+    result += length > 0 ? entity : text[at];
+    at += std::max<size_t>(length, 1);
+  }
+  return result;
 }
 
 Loc locate(uint32_t file, antlr4::Token *token) {

@@ -11,7 +11,9 @@ namespace reknit {
 /// Feeds a lexer from UTF-8 in place, so that token positions are byte offsets.
 class Utf8Stream final : public antlr4::CharStream {
 public:
-  explicit Utf8Stream(std::string_view text) : text(text) {}
+  /// It reads from `offset` on. In XML, it reads the predefined entities as their characters.
+  explicit Utf8Stream(std::string_view text, size_t offset = 0, bool isXml = false)
+      : text(text), offset(offset), isXml(isXml) {}
 
   void consume() override;
   size_t LA(ssize_t ahead) override;
@@ -25,8 +27,12 @@ public:
   std::string toString() const override { return std::string(text); }
 
 private:
+  /// The character and the length of an entity at `position`; the length is 0 if there is none.
+  std::pair<char, size_t> entityAt(size_t position) const;
+
   std::string_view text;
-  size_t offset = 0;
+  size_t offset;
+  bool isXml;
 };
 
 Loc locate(uint32_t file, antlr4::Token *token);
@@ -109,7 +115,11 @@ private:
 template <class Lexer, class Parser> struct ParsedText {
   ParsedText(const Dialect &dialect, uint32_t file, const Sources &sources,
              Diagnostics &diagnostics)
-      : input(sources.text(file)), lexer(&input), tokens(&lexer), parser(file, &tokens),
+      : ParsedText(dialect, file, Utf8Stream(sources.text(file)), diagnostics) {}
+
+  ParsedText(const Dialect &dialect, uint32_t file, const Utf8Stream &stream,
+             Diagnostics &diagnostics)
+      : input(stream), lexer(&input), tokens(&lexer), parser(file, &tokens),
         recovery(std::make_shared<Recovery>(dialect, file, diagnostics)) {
     checkBrackets(file, tokens);
     parser.setErrorHandler(recovery);

@@ -57,7 +57,7 @@ struct Dimension {
   Loc loc() const { return last ? first.loc.through(last->loc) : first.loc; }
 };
 
-/// `int`, `bool`, `real` or `place`, or else a range or an enum.
+/// `int`, `bool`, `real`, `place` or `chan`, or else a range or an enum.
 struct Type {
   Word builtin;
   std::optional<Dimension> range;
@@ -70,6 +70,9 @@ struct Declarator {
   std::optional<Type> type;
   std::optional<Expr> value;
   std::optional<Expr> capacity;
+  /// Of a location.
+  std::optional<Expr> invariant;
+  std::optional<Expr> rate;
 };
 
 struct Window {
@@ -170,6 +173,7 @@ struct Function {
 struct Net {
   std::vector<Declarator> parameters;
   Block body;
+  bool isAutomaton = false;
 };
 
 struct Instance {
@@ -237,6 +241,35 @@ struct Reward {
   std::vector<Earning> earnings;
 };
 
+struct Clock {};
+
+struct Channel {
+  bool isUrgent = false;
+  bool isBroadcast = false;
+};
+
+struct Location {
+  bool isInitial = false;
+  bool isUrgent = false;
+  bool isCommitted = false;
+};
+
+struct Outcome {
+  /// None for an edge with one target.
+  std::optional<Expr> weight;
+  Expr target;
+  Body action;
+};
+
+struct Edge {
+  Expr source;
+  std::vector<Outcome> outcomes;
+  std::optional<Expr> guard;
+  std::optional<Expr> channel;
+  bool sends = false;
+  Body action;
+};
+
 struct Property {
   Expr formula;
   std::optional<Expr> expected;
@@ -248,9 +281,10 @@ struct Decl {
   Word keyword;
   bool isAbsent = false;
   std::vector<Declarator> names;
-  using Node = std::variant<Import, Semantics, Const, Var, Place, Def, Enum, Function, Net,
-                            Instance, Port, Transition, Signal, Configuration, Rule, Edit, Property,
-                            Choice, Resource, Reward, For<Decl>, If<Decl>>;
+  using Node =
+      std::variant<Import, Semantics, Const, Var, Place, Def, Enum, Function, Net, Instance, Port,
+                   Transition, Signal, Configuration, Rule, Edit, Property, Choice, Resource,
+                   Reward, Clock, Channel, Location, Edge, For<Decl>, If<Decl>>;
   /// Kept apart because the kinds differ much in size.
   std::unique_ptr<Node> node;
 

@@ -55,7 +55,8 @@ ast::Decl::Node Builder::declaration(P::DeclarationContext *context,
   }
   if (auto *decl = context->netDecl()) {
     names.push_back(named(decl->name()));
-    return ast::Net{parameters(decl->parameters()), block(decl->block())};
+    return ast::Net{parameters(decl->parameters()), block(decl->block()),
+                    decl->kind->getText() == "automaton"};
   }
   if (auto *decl = context->forDecl())
     return ast::For<ast::Decl>{binder(decl->binder()), block(decl->block())};
@@ -81,6 +82,9 @@ ast::Decl::Node Builder::declaration(P::DeclarationContext *context,
   }
   if (auto *decl = context->edit())
     return edit(decl);
+  if (context->clockDecl() || context->channelDecl() || context->locationDecl() ||
+      context->edgeDecl())
+    return automatonPart(context, names);
   return element(context, names);
 }
 
@@ -119,6 +123,49 @@ ast::Decl::Node Builder::element(P::DeclarationContext *context,
     return rule(decl);
   }
   return signal(context->signalDecl()->signal());
+}
+
+ast::Decl::Node Builder::automatonPart(P::DeclarationContext *context,
+                                       std::vector<ast::Declarator> &names) {
+  auto has = [](const std::vector<antlr4::Token *> &traits, const char *text) {
+    return std::ranges::any_of(traits,
+                               [&](antlr4::Token *trait) { return trait->getText() == text; });
+  };
+  if (auto *decl = context->locationDecl()) {
+    for (P::LocationItemContext *item : decl->locationItem()) {
+      ast::Declarator &location = names.emplace_back(named(item->name(), item->dimensions()));
+      location.invariant = optional(item->invariant);
+      location.rate = optional(item->rate);
+    }
+    return ast::Location{has(decl->traits, "initial"), has(decl->traits, "urgent"),
+                         has(decl->traits, "committed")};
+  }
+  if (auto *decl = context->edgeDecl()) {
+    if (decl->name())
+      names.push_back(named(decl->name(), decl->dimensions()));
+    ast::Edge edge{postfix(decl->source),
+                   {},
+                   guard(decl->guard()),
+                   decl->channel ? std::optional(postfix(decl->channel)) : std::nullopt,
+                   decl->direction && decl->direction->getText() == "send",
+                   action(decl->action())};
+    if (decl->target)
+      edge.outcomes.push_back({std::nullopt, postfix(decl->target), {}});
+    for (P::OutcomeContext *outcome : decl->outcome())
+      edge.outcomes.push_back({expression(outcome->expression()), postfix(outcome->postfix()),
+                               action(outcome->action())});
+    return edge;
+  }
+  auto *channel = context->channelDecl();
+  for (P::PortContext *item : channel ? channel->port() : context->clockDecl()->port())
+    names.push_back(named(item->name(), item->dimensions()));
+  if (channel)
+    return ast::Channel{has(channel->traits, "urgent"), has(channel->traits, "broadcast")};
+  return ast::Clock{};
+}
+
+std::optional<ast::Expr> Builder::optional(P::ExpressionContext *context) {
+  return context ? std::optional(expression(context)) : std::nullopt;
 }
 
 ast::Declarator Builder::named(P::NameContext *name,

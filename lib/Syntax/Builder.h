@@ -52,6 +52,9 @@ private:
   // BuildDeclarations.cpp
   ast::Decl::Node declaration(P::DeclarationContext *context, std::vector<ast::Declarator> &names);
   ast::Decl::Node element(P::DeclarationContext *context, std::vector<ast::Declarator> &names);
+  ast::Decl::Node automatonPart(P::DeclarationContext *context,
+                                std::vector<ast::Declarator> &names);
+  std::optional<ast::Expr> optional(P::ExpressionContext *context);
   ast::Declarator named(P::NameContext *name,
                         const std::vector<P::DimensionsContext *> &shape = {});
   ast::Declarator declarator(P::DeclaratorContext *context);

@@ -81,6 +81,7 @@ std::string show(const Declarator &declarator) {
   if (declarator.type)
     type = ": " + declarator.type->builtin.text + clause("", declarator.type->range);
   return declarator.name.text + group("[", declarator.dimensions, "]") + type +
+         clause(" while ", declarator.invariant) + clause(" rate ", declarator.rate) +
          clause(" = ", declarator.value) + clause(" capacity ", declarator.capacity);
 }
 
@@ -181,6 +182,29 @@ private:
       text += show(earning.amount) + " per " + earning.unit.text + clause(" ", earning.step) +
               clause(" when ", earning.guard);
     }
+  }
+
+  void finish(const Channel &node) {
+    text += fmt::format(": chan{}{}", node.isUrgent ? " urgent" : "",
+                        node.isBroadcast ? " broadcast" : "");
+  }
+
+  void finish(const Location &node) {
+    text += fmt::format(": location{}{}{}", node.isInitial ? " initial" : "",
+                        node.isUrgent ? " urgent" : "", node.isCommitted ? " committed" : "");
+  }
+
+  void finish(const Edge &node) {
+    text += " from " + show(node.source) + clause(" when ", node.guard) +
+            clause(node.sends ? " send " : " recv ", node.channel);
+    nest(node.action);
+    ++depth;
+    for (const Outcome &outcome : node.outcomes) {
+      line("to ");
+      text += show(outcome.target) + clause(" weight ", outcome.weight);
+      nest(outcome.action);
+    }
+    --depth;
   }
 
   void finish(const Edit &node) {

@@ -1,1 +1,1 @@
-reknit_library(ImportPnml PUBLIC ReknitModel PRIVATE pugixml::pugixml)
+reknit_library(ImportPnml PUBLIC ReknitModel PRIVATE ReknitImportXml)

@@ -1,7 +1,7 @@
 // Reads the Model Checking Contest's CTL, reachability and bound formulas.
 
 #include "Import/Pnml/Pnml.h"
-#include "Import/Pnml/Xml.h"
+#include "Import/Xml/Xml.h"
 #include "Support/Text.h"
 
 namespace reknit {

@@ -1,7 +1,7 @@
 // Reads the net of a PNML file. What would change its meaning and is not read is refused.
 
 #include "Import/Pnml/Pnml.h"
-#include "Import/Pnml/Xml.h"
+#include "Import/Xml/Xml.h"
 #include "Support/Text.h"
 
 namespace reknit {

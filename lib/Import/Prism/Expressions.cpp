@@ -157,6 +157,14 @@ ExprId Reader::typed(P::ExpressionContext *context, Type type) {
   return require(expression(context), type, at(context));
 }
 
+ExprId Reader::withoutClocks(P::ExpressionContext *context, Type type) {
+  ExprId id = typed(context, type);
+  if (ir[id].has(IsClock | TestsClock))
+    throw Fault(Code::BadClock, at(context),
+                "only guards, invariants and properties can read clocks");
+  return id;
+}
+
 ExprId Reader::constant(P::ExpressionContext *context, Type type) {
   ExprId id = typed(context, type);
   if (ir[id].has(~MayFail))
@@ -178,6 +186,7 @@ ExprId Reader::make(Op op, llvm::ArrayRef<ExprId> operands, Loc loc) {
   if (expr.depth > 4000 || expr.size > 20'000'000)
     throw Fault(Code::InputLimit, loc,
                 "written out, this is past the limit of 4,000 levels or 20 million operators");
+  checkClockUse(expr, loc);
   if (expr.has(IsTemporal) && expr.op == Op::If)
     throw Fault(Code::Unsupported, loc,
                 "a number that depends on a temporal formula is not checked");
@@ -185,7 +194,10 @@ ExprId Reader::make(Op op, llvm::ArrayRef<ExprId> operands, Loc loc) {
 }
 
 ExprId Reader::compare(Op op, ExprId left, ExprId right, Loc loc) {
-  if (ir[left].has(IsTemporal) || ir[right].has(IsTemporal)) {
+  if (ir[left].has(IsClock) || ir[right].has(IsClock))
+    return ir.compareClocks(op, left, right, loc);
+  if (ir[left].type == Type::Bool &&
+      (ir[left].has(IsTemporal | TestsClock) || ir[right].has(IsTemporal | TestsClock))) {
     ExprId same = ir.all({ir.implies(left, right), ir.implies(right, left)});
     return op == Op::Equal ? same : ir.negation(same);
   }
@@ -198,7 +210,8 @@ ExprId Reader::compare(Op op, ExprId left, ExprId right, Loc loc) {
 
 ExprId Reader::meaning(const std::string &name, Symbol &symbol, Loc use) {
   if (symbol.kind == Symbol::Kind::Variable)
-    return ir.leaf(Op::Slot, machine.slots[symbol.slot].type, symbol.slot.index);
+    return ir.leaf(machine.slots[symbol.slot].kind == SlotKind::Clock ? Op::Clock : Op::Slot,
+                   machine.slots[symbol.slot].type, symbol.slot.index);
   bool isConstant = symbol.kind == Symbol::Kind::Constant;
   llvm::SaveAndRestore<const Module *> within(
       module, isConstant || !module || module->renaming.empty() ? nullptr : module);

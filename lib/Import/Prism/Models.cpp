@@ -105,18 +105,29 @@ void Reader::declareVariable(P::VariableContext *context, const Module *owner) {
     name = owner->renamed(name);
   Symbol &symbol = declare(name, at(context->NAME()), Symbol::Kind::Variable);
   bool isBoolean = context->type && context->type->getText() == "bool";
+  bool isClock = context->type && context->type->getText() == "clock";
+  if (isClock && !hasType)
+    setType("pta");
   symbol.owner = owner;
-  symbol.slot = machine.slots.add(
-      {{name, isBoolean ? Type::Bool : Type::Int}, SlotKind::Variable, 0, symbol.loc});
+  symbol.slot = machine.slots.add({{name, isBoolean ? Type::Bool : Type::Int},
+                                   isClock ? SlotKind::Clock : SlotKind::Variable,
+                                   0,
+                                   symbol.loc});
   variables.emplace_back(context, owner);
+}
+
+void Reader::setType(const std::string &type) {
+  hasType = true;
+  machine.picksUniformly = type == "dtmc" || type == "probabilistic";
+  machine.isTimed = machine.isDense = type == "pta";
+  machine.loopsInDeadlock = !machine.isDense;
 }
 
 void Reader::declareModel(P::ModelContext *model) {
   for (P::DeclarationContext *context : model->declaration()) {
     declare(context->constant(), context->formula(), context->label());
     if (context->type)
-      machine.picksUniformly =
-          context->type->getText() == "dtmc" || context->type->getText() == "probabilistic";
+      setType(context->type->getText());
     if (context->variable())
       declareVariable(context->variable(), nullptr);
     if (P::ModuleContext *written = context->module()) {
@@ -157,8 +168,11 @@ void Reader::declareModel(P::ModelContext *model) {
 
 void Reader::defineVariable(SlotId id, P::VariableContext *context) {
   Slot &slot = machine.slots[id];
-  if (context->type && context->type->getText() == "clock")
-    throw Fault(Code::Unsupported, slot.loc, "clocks are not read");
+  if (slot.kind == SlotKind::Clock) {
+    slot.low = 0;
+    if (!machine.isDense || context->initial)
+      throw Fault(Code::BadClock, slot.loc, "a clock belongs in a `pta`, and starts at 0");
+  }
   if (context->low || slot.type == Type::Bool) {
     slot.initial = slot.low = context->low ? ir[constant(context->low, Type::Int)].value : 0;
     slot.high = context->low ? ir[constant(context->high, Type::Int)].value : 1;
@@ -210,9 +224,9 @@ StmtId Reader::update(P::UpdateContext *context, bool isLabelled) {
               : fmt::format("a command with an action cannot assign to the global `{}`", name));
     if (!assigned.insert(target).second)
       throw Fault(Code::DuplicateName, loc, fmt::format("`{}` is assigned twice", name));
-    parts.push_back(ir.assign(target,
-                              ir.make(Op::Old, {typed(assignment->expression(), ir[target].type)}),
-                              at(assignment)));
+    parts.push_back(ir.assign(
+        target, ir.make(Op::Old, {withoutClocks(assignment->expression(), ir[target].type)}),
+        at(assignment)));
   }
   return ir.block(std::move(parts));
 }
@@ -222,8 +236,8 @@ Offer Reader::offer(P::CommandContext *context) {
   if (context->update())
     result.branches.push_back({ir.integer(1), update(context->update(), context->NAME())});
   for (P::BranchContext *branch : context->branch())
-    result.branches.push_back(
-        {typed(branch->expression(), Type::Real), update(branch->update(), context->NAME())});
+    result.branches.push_back({withoutClocks(branch->expression(), Type::Real),
+                               update(branch->update(), context->NAME())});
   return result;
 }
 
@@ -261,6 +275,14 @@ void Reader::addCommands() {
           else
             addCommand(fmt::format("{}:{}", own.name, command->start->getLine()), "", {{one}});
         });
+    for (P::MemberContext *member : own.members->member())
+      if (member->expression())
+        guarded([&] {
+          ExprId invariant = typed(member->expression(), Type::Bool);
+          if (!machine.isDense)
+            throw Fault(Code::Misplaced, at(member->start), "an invariant belongs in a `pta`");
+          machine.invariant = ir.all({machine.invariant, invariant});
+        });
     for (auto &[action, offers] : offersOfAction)
       partiesOfAction[action].push_back(std::move(offers));
   }
@@ -268,10 +290,14 @@ void Reader::addCommands() {
 
   for (auto &[action, parties] : partiesOfAction) {
     // A command for each combination has a guard that engines test faster, if there are few.
-    constexpr size_t mostCombinations = 128;
+    // Zones need each guard with clocks on its own.
+    size_t mostCombinations = machine.isDense ? 1 << 16 : 128;
     size_t combinations = 1;
     for (const std::vector<Offer> &party : parties)
       combinations = std::min(combinations * party.size(), mostCombinations + 1);
+    if (combinations > mostCombinations && machine.isDense)
+      throw Fault(Code::InputLimit, parties[0][0].loc,
+                  fmt::format("the commands of `{}` combine in more than 65,536 ways", action));
     if (combinations > mostCombinations) {
       addCommand(action, action, std::move(parties));
       continue;
@@ -295,8 +321,9 @@ void Reader::addRewards(P::RewardsContext *context) {
   ++declaredRewards;
   for (P::EarningContext *item : context->earning())
     guarded([&] {
-      Earning earning{Earning::Unit::Edge, typed(item->expression(1), Type::Real),
-                      typed(item->expression(0), Type::Bool), ir.boolean(true),
+      Earning earning{machine.isDense ? Earning::Unit::Time : Earning::Unit::Edge,
+                      withoutClocks(item->expression(1), Type::Real),
+                      withoutClocks(item->expression(0), Type::Bool), ir.boolean(true),
                       at(item->expression(1))};
       if (item->perStep) {
         std::string action = item->NAME() ? item->NAME()->getText() : "";
@@ -356,6 +383,7 @@ void Reader::run(uint32_t file) {
         addProperty(name.substr(1, name.size() - 2), item->expression());
     for (P::ExpressionContext *formula : formulas)
       addProperty("", formula);
+    machine.addClockTimers([&](SlotId) { return ir.boolean(true); });
   });
 }
 

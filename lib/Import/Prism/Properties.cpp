@@ -12,7 +12,10 @@ void Reader::addProperty(std::string name, P::ExpressionContext *context) {
   Property property{std::move(name), abbreviated(sources.text(loc), SIZE_MAX), loc};
   guarded([&] {
     try {
-      property.formula = expression(context);
+      ExprId formula = expression(context);
+      if (ir[formula].has(IsClock))
+        checkClockUse({.op = Op::Not, .traits = IsClock}, loc);
+      property.formula = formula;
     } catch (const Fault &fault) {
       if (fault.code != Code::Unsupported)
         throw;
@@ -37,8 +40,11 @@ ExprId Reader::builtinLabel(const std::string &name) {
     return {};
   std::vector<ExprId> tests;
   for (SlotId id : machine.slots.ids())
-    tests.push_back(ir.compare(Op::Equal, ir.leaf(Op::Slot, machine.slots[id].type, id.index),
-                               machine.slots[id].initial));
+    tests.push_back(machine.slots[id].kind == SlotKind::Clock
+                        ? ir.compareClocks(Op::LessEqual, ir.leaf(Op::Clock, Type::Int, id.index),
+                                           ir.integer(0), machine.slots[id].loc)
+                        : ir.compare(Op::Equal, ir.leaf(Op::Slot, machine.slots[id].type, id.index),
+                                     machine.slots[id].initial));
   return ir.all(tests);
 }
 
@@ -179,6 +185,9 @@ ExprId Reader::filter(const std::string &fold, ExprId operand, ExprId states, Lo
   static const std::map<std::string, Fold> folds = {{"min", Fold::Min},     {"max", Fold::Max},
                                                     {"sum", Fold::Sum},     {"+", Fold::Sum},
                                                     {"avg", Fold::Average}, {"state", Fold::Only}};
+  if (machine.isDense)
+    throw Fault(Code::Unsupported, loc,
+                "a `pta` has infinitely many states, so filters are not checked");
   bool isBoolean = ir[operand].type == Type::Bool;
   if (ir[operand].has(IsQuery) && !isMeasure(ir[operand].op))
     throw Fault(Code::Unsupported, loc,

@@ -64,6 +64,7 @@ private:
   void guarded(llvm::function_ref<void()> work);
   Symbol &declare(const std::string &name, Loc loc, Symbol::Kind kind);
   void declare(P::ConstantContext *constant, P::FormulaContext *formula, P::LabelContext *label);
+  void setType(const std::string &type);
   void declareModel(P::ModelContext *model);
   void declareVariable(P::VariableContext *context, const Module *owner);
   void defineVariable(SlotId id, P::VariableContext *context);
@@ -78,6 +79,7 @@ private:
   // Expressions.cpp
   ExprId expression(P::ExpressionContext *context);
   ExprId typed(P::ExpressionContext *context, Type type);
+  ExprId withoutClocks(P::ExpressionContext *context, Type type);
   ExprId constant(P::ExpressionContext *context, Type type);
   ExprId require(ExprId id, Type type, Loc loc) const;
   ExprId make(Op op, llvm::ArrayRef<ExprId> operands, Loc loc);
@@ -122,6 +124,7 @@ private:
   std::vector<std::pair<P::VariableContext *, const Module *>> variables;
   std::map<std::string, std::vector<ExprId>> firingsOfAction;
   size_t declaredRewards = 0;
+  bool hasType = false;
 
   /// Where the expression being read stands.
   const Module *module = nullptr;

@@ -24,10 +24,12 @@ def reknit(command, row, *arguments):
 
 rows = fractions = 0
 for row in csv.DictReader((corpus / "expected.tsv").open(), delimiter="\t"):
-    if not least <= int(row["states"]) < most or row["model_file"].startswith("pta"):
+    if not least <= int(row["states"]) < most:
         continue
     properties = ["--properties", corpus / row["property_file"].removeprefix("data/")]
-    assert reknit("explore", row)["statistics"]["states"] == row["states"], row
+    # The states of a PTA depend on how its clocks are encoded.
+    if not row["model_file"].startswith("pta"):
+        assert reknit("explore", row)["statistics"]["states"] == row["states"], row
     report = reknit("check", row, *properties)
     result = report["results"][0]
     print(row["model_file"], result["value"], result.get("interval"),
@@ -39,7 +41,8 @@ for row in csv.DictReader((corpus / "expected.tsv").open(), delimiter="\t"):
     reference = float(row["reference_value"])
     low, high = result["interval"]
     assert abs(result["value"] - reference) <= 1e-6 * reference, (result, reference)
-    assert low <= reference <= high and high - low <= 1e-6 * low, (result, reference)
+    assert high - low <= 1e-6 * low, result
+    assert low <= reference <= high or "about 6 digits" in row["source"], (result, reference)
     if row["exact_fraction"] and int(row["states"]) < 40000:
         exact = reknit("check", row, *properties, "--exact")["results"][0]["exact"]
         assert Fraction(exact) == Fraction(row["exact_fraction"]), (row, exact)

@@ -1,4 +1,4 @@
-#include "Import/Pnml/Xml.h"
+#include "Import/Xml/Xml.h"
 
 #include "Support/Files.h"
 

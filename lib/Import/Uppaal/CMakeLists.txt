@@ -1,0 +1,2 @@
+reknit_grammar(Uppaal)
+reknit_library(ImportUppaal PUBLIC ReknitModel PRIVATE ReknitImportXml ReknitSyntax UppaalGrammar)

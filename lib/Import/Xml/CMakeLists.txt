@@ -1,0 +1,1 @@
+reknit_library(ImportXml PUBLIC ReknitSupport pugixml::pugixml)

@@ -1,0 +1,111 @@
+// Stores discrete states, a byte for each small value, and what is known of each at once.
+
+#include "Zones/Skeleton.h"
+
+#include "llvm/Support/LEB128.h"
+#include "llvm/Support/xxhash.h"
+
+namespace reknit::zones {
+
+Skeleton::Skeleton(const Machine &machine, llvm::ArrayRef<ExprId> watched, const Budget &budget)
+    : machine(machine), budget(budget), conditions(machine), ceilings(machine, conditions, watched),
+      program(machine), stepper(program, &budget), invariant(conditions.compile(machine.invariant)),
+      table(1 << 10), stopLists(1), evaluatedGuards(machine.commands.size(), {none, {}}) {
+  for (SlotId slot : machine.slots.ids())
+    if (conditions.clockOf(slot) == 0)
+      discreteSlots.push_back(slot);
+  for (const Command &command : machine.commands)
+    guards.add(conditions.compile(command.guard));
+  encoded.resize(discreteSlots.size() * 10 + 1);
+  intern(machine.initialState());
+}
+
+void Skeleton::decode(State state, llvm::MutableArrayRef<int64_t> values) const {
+  const uint8_t *at = bytes.data() + records[state].offset;
+  for (SlotId slot : discreteSlots) {
+    unsigned length = 1;
+    values[slot.index] = *at < 64 ? *at : llvm::decodeSLEB128(at, &length);
+    at += length;
+  }
+}
+
+std::vector<int64_t> Skeleton::valuesOf(State state) const {
+  std::vector<int64_t> values(machine.slots.size());
+  decode(state, values);
+  return values;
+}
+
+void Skeleton::load(State state) {
+  if (std::exchange(loaded, state) != state)
+    decode(state, conditions.state());
+}
+
+uint32_t Skeleton::internPace() {
+  Disjunction allowed = conditions.evaluate(invariant);
+  if (allowed.empty())
+    return none;
+  if (allowed.size() > 1 ||
+      llvm::any_of(allowed[0], [](Constraint constraint) { return constraint.isLower(); })) {
+    Loc loc;
+    machine.ir.forEachClockTest(machine.invariant,
+                                [&](const Expr &test, bool) { loc = loc ? loc : test.loc; });
+    throw Fault(
+        Code::BadClock, loc,
+        "in each state, the invariants must come to upper bounds that are joined by a conjunction");
+  }
+  ceilings.lookUp(scratch);
+  key.assign(scratch.lower.begin(), scratch.lower.end());
+  llvm::append_range(key, scratch.upper);
+  for (Constraint constraint : allowed[0])
+    key.insert(key.end(), {constraint.left << 16 | constraint.right, constraint.bound});
+  auto [entry, isNew] = paceNumbers.try_emplace(
+      {reinterpret_cast<const char *>(key.data()), key.size() * sizeof(int32_t)}, paces.size());
+  if (isNew) {
+    Pace &pace = paces.emplace_back(Pace{allowed[0], scratch, {0}});
+    for (Clock clock = 1; clock < conditions.clockCount(); ++clock)
+      if (scratch.isActive(clock))
+        pace.active.push_back(clock);
+  }
+  return entry->second;
+}
+
+State Skeleton::intern(llvm::ArrayRef<int64_t> values) {
+  uint8_t *end = encoded.data();
+  for (SlotId slot : discreteSlots)
+    if (uint64_t(values[slot.index]) < 64)
+      *end++ = values[slot.index];
+    else
+      end += llvm::encodeSLEB128(values[slot.index], end);
+  llvm::ArrayRef<uint8_t> code(encoded.data(), end);
+  uint64_t tag = llvm::xxHash64(code) >> 32;
+  size_t at = tag & (table.size() - 1);
+  for (; table[at] != 0; at = (at + 1) & (table.size() - 1))
+    if (State known = State(table[at]) - 1;
+        table[at] >> 32 == tag &&
+        llvm::ArrayRef<uint8_t>(bytes).drop_front(records[known].offset).take_front(code.size()) ==
+            code)
+      return known;
+
+  loaded = none;
+  llvm::copy(values, conditions.state().begin());
+  uint32_t pace = internPace();
+  records.push_back({bytes.size(), pace});
+  llvm::append_range(bytes, code);
+  table[at] = tag << 32 | records.size();
+  if (records.size() * 2 > table.size()) {
+    budget.claim(table.size() * 2 * sizeof(uint64_t));
+    for (uint64_t entry : std::exchange(table, std::vector<uint64_t>(table.size() * 2))) {
+      for (at = entry >> 32 & (table.size() - 1); entry != 0 && table[at] != 0;)
+        at = (at + 1) & (table.size() - 1);
+      table[at] |= entry;
+    }
+  }
+  return records.size() - 1;
+}
+
+llvm::ArrayRef<Arrow> Skeleton::arrowsOf(State state) {
+  expand(state);
+  return llvm::ArrayRef<Arrow>(arrows).slice(records[state].firstArrow, records[state].arrowCount);
+}
+
+} // namespace reknit::zones
