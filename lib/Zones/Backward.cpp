@@ -138,7 +138,6 @@ void Backward::shrink(Stay &stay) const {
     Federation kept = Waiting(skeleton, state).before(*domains[state], onward, stay.bad[state]);
     if (kept.includes(stay.sets[state]))
       continue;
-    kept.merge();
     stay.sets[state] = std::move(kept);
     for (Arrow from : incoming[state])
       reopen(from.target);

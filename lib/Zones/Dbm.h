@@ -58,6 +58,7 @@ public:
   unsigned size() const { return count; }
   Bound at(Clock left, Clock right) const { return bounds[left * stride + right]; }
   Bound &at(Clock left, Clock right) { return bounds[left * stride + right]; }
+  const Bound *row(Clock left) const { return &bounds[left * stride]; }
   bool isEmpty() const { return bounds[0] < atMost(0); }
   bool satisfies(Constraint constraint) const {
     return at(constraint.left, constraint.right) <= constraint.bound;

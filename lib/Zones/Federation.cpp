@@ -3,6 +3,18 @@
 #include "llvm/ADT/STLExtras.h"
 
 namespace reknit::zones {
+namespace {
+
+/// False if there is a gap between them.
+bool mayJoin(const Dbm &one, const Dbm &other) {
+  for (Clock left = 0; left < one.size(); ++left)
+    for (Clock right = 0; right < one.size(); ++right)
+      if (Bound there = one.at(left, right), back = other.at(right, left); there != unbounded && back != unbounded && there + back < 1)
+        return false;
+  return true;
+}
+
+} // namespace
 
 void Federation::add(Dbm zone) {
   if (zone.isEmpty() || llvm::any_of(zones, [&](const Dbm &known) { return known.includes(zone); }))
@@ -79,20 +91,28 @@ Federation Federation::without(const Federation &other) const {
       continue;
     Federation rest(own);
     for (const Dbm &zone : other)
-      rest = rest.without(zone);
+{ rest = rest.without(zone);
+      if (rest.size() > 16) rest.merge(); }
     result.add(rest);
   }
+  result.merge();
   return result;
 }
 
 void Federation::merge() {
-  if (zones.size() < 2)
-    return;
-  Dbm hull = zones[0];
-  for (const Dbm &zone : zones)
-    hull.enclose(zone);
-  if (includes(Federation(hull)))
-    zones.assign(1, hull);
+  for (size_t one = 1; one < zones.size(); ++one)
+    for (size_t other = 0; other < one; ++other) {
+      if (!mayJoin(zones[one], zones[other]))
+        continue;
+      Dbm hull = zones[one];
+      hull.enclose(zones[other]);
+      if (!llvm::all_of(Federation(hull).without(zones[one]), [&](const Dbm &rest) { return zones[other].includes(rest); }))
+        continue;
+      size_t before = zones.size();
+      add(std::move(hull));
+      one -= std::min(one, before + 1 - zones.size());
+      break;
+    }
 }
 
 } // namespace reknit::zones

@@ -26,7 +26,7 @@ public:
   Federation without(const Dbm &zone) const;
   Federation without(const Federation &other) const;
   bool includes(const Federation &other) const { return other.without(*this).isEmpty(); }
-  /// Becomes one zone if it is convex.
+  /// Joins pairs of zones whose union is convex.
   void merge();
 
 private:

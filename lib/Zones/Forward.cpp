@@ -29,6 +29,24 @@ Order compare(const int16_t *one, const int16_t *other, size_t count) {
           std::bit_cast<unsigned __int128>(greater) != 0};
 }
 
+/// Returns whether a bound does not fit.
+bool narrowInto(int16_t *words, const Bound *bounds, size_t count) {
+  using Bounds = Bound __attribute__((vector_size(16), aligned(4), may_alias));
+  using Halves = int16_t __attribute__((vector_size(8), aligned(2), may_alias));
+  Bounds misfits = {};
+  size_t at = 0;
+  for (; at + 4 <= count; at += 4) {
+    Bounds part = *reinterpret_cast<const Bounds *>(bounds + at);
+    misfits |= (part != unbounded) & ((part >= INT16_MAX) | (part < INT16_MIN));
+    *reinterpret_cast<Halves *>(words + at) = __builtin_convertvector(part > INT16_MAX ? INT16_MAX : part, Halves);
+  }
+  for (; at < count; ++at) {
+    misfits[0] |= bounds[at] != unbounded && (bounds[at] >= INT16_MAX || bounds[at] < INT16_MIN);
+    words[at] = int16_t(std::min<Bound>(bounds[at], INT16_MAX));
+  }
+  return std::bit_cast<unsigned __int128>(misfits) != 0;
+}
+
 Bound boundAt(const int16_t *words, bool isWide, size_t index) {
   if (!isWide)
     return words[index] == INT16_MAX ? unbounded : words[index];
@@ -74,54 +92,65 @@ std::vector<Forward::Node> Forward::nodesOf(State state) const {
   return found;
 }
 
-void Forward::add(Node parent, Arrow arrow, Dbm &zone) {
-  const Pace &pace = skeleton.paceOf(arrow.target);
-  if (isTwoSided) {
-    ceilings = pace.ceilings;
-    for (auto [lower, upper] : llvm::zip(ceilings.lower, ceilings.upper))
-      lower = upper = std::max(lower, upper);
-  }
-  zone.extrapolate(isTwoSided ? ceilings : pace.ceilings);
-
+void Forward::pack(const Dbm &zone, const Pace &pace) {
   size_t count = pace.active.size() * pace.active.size();
   wide.resize(count);
   narrow.assign((count + lanes - 1) / lanes * lanes, 0);
-  bool isWide = false;
-  size_t index = 0;
+  Bound *out = wide.data();
   for (Clock left : pace.active)
-    for (Clock right : pace.active) {
-      Bound bound = wide[index] = zone.at(left, right);
-      narrow[index++] = int16_t(std::min<Bound>(bound, INT16_MAX));
-      isWide |= bound != unbounded && (bound >= INT16_MAX || bound < INT16_MIN);
-    }
+    for (const Bound *row = zone.row(left); Clock right : pace.active)
+      *out++ = row[right];
+  isWide = narrowInto(narrow.data(), wide.data(), count);
+}
 
-  if (firstOfState.size() <= arrow.target)
-    firstOfState.resize(std::max<size_t>(skeleton.size(), firstOfState.size() * 2), noNode);
-  for (Node *link = &firstOfState[arrow.target]; *link != noNode;) {
+/// Returns whether a stored zone holds the packed one. If it `replaces`, those that it holds go.
+bool Forward::isSubsumed(State state, bool replaces) {
+  for (Node *link = &firstOfState[state]; *link != noNode;) {
     Record &known = nodes[*link];
     Order order;
     if (!isWide && !known.isWide)
       order = compare(narrow.data(), &store[known.offset], narrow.size());
     else
-      for (size_t at = 0; at < count; ++at) {
+      for (size_t at = 0; at < wide.size(); ++at) {
         Bound bound = boundAt(&store[known.offset], known.isWide, at);
-        order = {order.isSomewhereLess || wide[at] < bound,
-                 order.isSomewhereGreater || wide[at] > bound};
+        order = {order.isSomewhereLess || wide[at] < bound, order.isSomewhereGreater || wide[at] > bound};
       }
     if (!order.isSomewhereGreater)
-      return;
-    known.isCovered = !order.isSomewhereLess;
+      return true;
+    known.isCovered = replaces && !order.isSomewhereLess;
     kept -= known.isCovered;
     if (known.isCovered)
       *link = known.sibling;
     else
       link = &known.sibling;
   }
+  return false;
+}
 
-  const Budget &budget = skeleton.budget;
+void Forward::add(Node parent, Arrow arrow, Dbm &zone) {
+  const Pace &pace = skeleton.paceOf(arrow.target);
+  if (firstOfState.size() <= arrow.target)
+    firstOfState.resize(std::max<size_t>(skeleton.size(), firstOfState.size() * 2), noNode);
+  // Most zones are subsumed, and that shows before they are extrapolated.
+  if (firstOfState[arrow.target] != noNode) {
+    pack(zone, pace);
+    if (isSubsumed(arrow.target, false))
+      return;
+  }
+  if (isTwoSided) {
+    ceilings = pace.ceilings;
+    for (auto [lower, upper] : llvm::zip(ceilings.lower, ceilings.upper))
+      lower = upper = std::max(lower, upper);
+  }
+  zone.extrapolate(isTwoSided ? ceilings : pace.ceilings);
+  pack(zone, pace);
+  if (isSubsumed(arrow.target, true))
+    return;
+
+const Budget &budget = skeleton.budget;
   if (kept >= budget.maxStates || nodes.size() + 1 == noNode)
     throw LimitReached(fmt::format("the limit of {} was reached", counted(kept, "zone")));
-  size_t words = isWide ? 2 * count : narrow.size();
+  size_t words = isWide ? 2 * wide.size() : narrow.size();
   if (used + words > room) {
     room += room / 8 + words + (1 << 16);
     budget.claim((room - used) * sizeof(int16_t) * 2);
@@ -166,7 +195,11 @@ void Forward::run(llvm::function_ref<bool(Node, State, const Dbm &)> visit) {
     load(next, zone);
     if (!visit(next, state, zone))
       return;
-    arrows = skeleton.arrowsOf(state).vec();
+    arrows.clear();
+    llvm::append_range(arrows, skeleton.arrowsOf(state));
+    for (Arrow arrow : arrows)
+      if (Node known = arrow.target < firstOfState.size() ? firstOfState[arrow.target] : noNode; known != noNode)
+        __builtin_prefetch(&store[nodes[known].offset]);
     for (Arrow arrow : arrows) {
       const Effect &effect = skeleton.effectOf(arrow);
       if (effect.fault || !llvm::all_of(effect.guard, [&](Constraint constraint) {

@@ -46,6 +46,8 @@ private:
 
   void load(Node node, Dbm &zone) const;
   void arrive(Node parent, Arrow arrow, Dbm &zone);
+  void pack(const Dbm &zone, const Pace &pace);
+  bool isSubsumed(State state, bool replaces);
   void add(Node parent, Arrow arrow, Dbm &zone);
 
   Skeleton &skeleton;
@@ -59,6 +61,8 @@ private:
   Node next = 0;
   uint64_t kept = 0;
   uint64_t edges = 0;
+  /// The zone that was packed last.
+  bool isWide = false;
   std::vector<Bound> wide;
   std::vector<int16_t> narrow;
   Ceilings ceilings;

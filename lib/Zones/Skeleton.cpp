@@ -20,6 +20,10 @@ Skeleton::Skeleton(const Machine &machine, llvm::ArrayRef<ExprId> watched, const
   intern(machine.initialState());
 }
 
+size_t Skeleton::KeyHash::operator()(const std::vector<int32_t> &words) const noexcept {
+  return llvm::xxHash64(llvm::ArrayRef<uint8_t>(reinterpret_cast<const uint8_t *>(words.data()), words.size() * sizeof(int32_t)));
+}
+
 void Skeleton::decode(State state, llvm::MutableArrayRef<int64_t> values) const {
   const uint8_t *at = bytes.data() + records[state].offset;
   for (SlotId slot : discreteSlots) {
@@ -58,9 +62,8 @@ uint32_t Skeleton::internPace() {
   llvm::append_range(key, scratch.upper);
   for (Constraint constraint : allowed[0])
     key.insert(key.end(), {constraint.left << 16 | constraint.right, constraint.bound});
-  auto [entry, isNew] = paceNumbers.try_emplace(
-      {reinterpret_cast<const char *>(key.data()), key.size() * sizeof(int32_t)}, paces.size());
-  if (isNew) {
+  auto [entry, isNew] = paceNumbers.try_emplace(key, paces.size());
+if (isNew) {
     Pace &pace = paces.emplace_back(Pace{allowed[0], scratch, {0}});
     for (Clock clock = 1; clock < conditions.clockCount(); ++clock)
       if (scratch.isActive(clock))

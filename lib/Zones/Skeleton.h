@@ -4,7 +4,7 @@
 #include "Machine/Stepper.h"
 #include "Zones/Ceilings.h"
 
-#include "llvm/ADT/StringMap.h"
+#include <unordered_map>
 
 namespace reknit::zones {
 
@@ -119,11 +119,13 @@ private:
   std::deque<Pace> paces;
   std::deque<Effect> effects;
   std::deque<std::vector<Pace::Stop>> stopLists;
-  llvm::StringMap<uint32_t> paceNumbers;
-  llvm::StringMap<uint32_t> effectNumbers;
-  llvm::StringMap<uint32_t> stopNumbers;
+  struct KeyHash {
+    size_t operator()(const std::vector<int32_t> &words) const noexcept;
+  };
+  /// By a list of numbers that tells each from the others.
+  std::unordered_map<std::vector<int32_t>, uint32_t, KeyHash> paceNumbers, effectNumbers, stopNumbers;
 
-  /// Of the expansion under way.
+/// Of the expansion under way.
   State loaded = none;
   State expanding = none;
   IdVector<CommandId, std::pair<State, Disjunction>> evaluatedGuards;

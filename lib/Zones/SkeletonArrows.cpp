@@ -5,10 +5,6 @@
 namespace reknit::zones {
 namespace {
 
-llvm::StringRef textOf(const std::vector<int32_t> &key) {
-  return {reinterpret_cast<const char *>(key.data()), key.size() * sizeof(int32_t)};
-}
-
 void append(std::vector<int32_t> &key, const Conjunction &conjunction) {
   key.push_back(int32_t(conjunction.size()));
   for (Constraint constraint : conjunction)
@@ -16,7 +12,8 @@ void append(std::vector<int32_t> &key, const Conjunction &conjunction) {
 }
 
 /// Adds what `invariant` asks of the clocks before the resets. False if it cannot hold after them.
-bool addPreconditions(const Conjunction &invariant, Effect &effect) {
+/// What is `given` anyway would only make equal effects differ.
+bool addPreconditions(const Conjunction &invariant, const Conjunction &given, Effect &effect) {
   for (Constraint constraint : invariant) {
     for (auto [clock, value] : effect.resets) {
       if (constraint.left == clock)
@@ -24,11 +21,11 @@ bool addPreconditions(const Conjunction &invariant, Effect &effect) {
       if (constraint.right == clock)
         constraint = {constraint.left, 0, constraint.bound + 2 * value};
     }
-    if (constraint.left != constraint.right)
-      effect.guard.push_back(constraint);
-    else if (constraint.bound < atMost(0))
+    if (constraint.left == constraint.right && constraint.bound < atMost(0))
       return false;
-  }
+    if (constraint.left != constraint.right && !llvm::is_contained(given, constraint))
+      effect.guard.push_back(constraint);
+}
   return true;
 }
 
@@ -67,19 +64,9 @@ void Skeleton::noteMove(const Move &move) {
 }
 
 void Skeleton::addArrow(State target, Effect &effect) {
-  if (!effect.fault) {
-    size_t own = effect.guard.size();
-    if (!addPreconditions(paceOf(target).invariant, effect))
+  if (!effect.fault && !addPreconditions(paceOf(target).invariant, paceOf(expanding).invariant, effect))
       return;
-    // What the source's invariant already says would only make equal effects differ.
-    const Conjunction &given = paceOf(expanding).invariant;
-    effect.guard.erase(std::remove_if(effect.guard.begin() + ptrdiff_t(own), effect.guard.end(),
-                                      [&](Constraint constraint) {
-                                        return llvm::is_contained(given, constraint);
-                                      }),
-                       effect.guard.end());
-  }
-  key.assign({effect.fault ? int32_t(effects.size()) : -1, int32_t(effect.missed.index),
+key.assign({effect.fault ? int32_t(effects.size()) : -1, int32_t(effect.missed.index),
               int32_t(effect.resets.size()), int32_t(effect.restarted.size())});
   append(key, effect.guard);
   for (auto [clock, value] : effect.resets)
@@ -88,7 +75,7 @@ void Skeleton::addArrow(State target, Effect &effect) {
     key.push_back(int32_t(timer.index));
   for (CommandId command : effect.label.commands)
     key.push_back(int32_t(command.index));
-  auto [entry, isNew] = effectNumbers.try_emplace(textOf(key), effects.size());
+  auto [entry, isNew] = effectNumbers.try_emplace(key, effects.size());
   if (isNew)
     effects.push_back(effect);
   arrows.push_back({target, entry->second});
@@ -160,7 +147,7 @@ uint32_t Skeleton::findStops() {
   }
   if (stops.empty() || records[expanding].isUrgent)
     return 0;
-  auto [entry, isNew] = stopNumbers.try_emplace(textOf(key), stopLists.size());
+  auto [entry, isNew] = stopNumbers.try_emplace(key, stopLists.size());
   if (isNew)
     stopLists.push_back(std::move(stops));
   return entry->second;

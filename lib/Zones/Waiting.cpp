@@ -17,25 +17,15 @@ Conjunction approachOf(const Conjunction &where) {
   return approach;
 }
 
-/// After Cassez, David, Fleury, Larsen and Lime: a point gets to `goal` unless `bad` lies on the
-/// way.
-Federation beforeAvoiding(const Dbm &goal, const Federation &bad) {
-  Dbm past = goal;
-  past.down();
-  Federation result(past);
-  for (const Dbm &obstacle : bad) {
-    if (!Dbm(obstacle).intersect(past))
-      continue;
-    Dbm shadow = obstacle;
-    shadow.down();
-    Federation clear = Federation(past).without(shadow);
-    for (Dbm earlier : Federation(goal).within(shadow).without(obstacle)) {
-      earlier.down();
-      clear.add(std::move(earlier));
-    }
-    result = result.within(clear);
+/// `goal` is convex and apart from `bad`, so whatever of `bad` lies in its past lies before it.
+Federation beforeAvoiding(Dbm goal, const Federation &bad) {
+  goal.down();
+  Federation shadows;
+  for (Dbm obstacle : bad.within(goal)) {
+    obstacle.down();
+    shadows.add(std::move(obstacle));
   }
-  return result;
+  return Federation(goal).without(shadows);
 }
 
 } // namespace
@@ -115,14 +105,17 @@ Dbm Waiting::future(Dbm zone) const {
 }
 
 Federation Waiting::before(const Dbm &domain, const Federation &goal, const Federation &bad) const {
-  Federation result = goal.without(bad);
-  if (result.isEmpty())
-    return result;
+  Federation clear = goal.without(bad);
+  if (clear.isEmpty())
+    return clear;
+  clear.merge();
+  Federation result = clear;
   forEachLane(domain, [&](const Lane &lane) {
     if (!lane.isFrozen)
-      for (const Dbm &zone : goal.within(lane.zone))
+      for (const Dbm &zone : clear.within(lane.zone))
         result.add(beforeAvoiding(zone, bad).within(lane.zone));
   });
+  result.merge();
   return result;
 }
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import prism
 import spin
+import tchecker
 from measure import best_of, print_header, print_row, run_once
 
 HERE = Path(__file__).resolve().parent
@@ -45,7 +46,8 @@ def latency(options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    suites = {"explicit": explicit, "latency": latency, "markov": prism.suite}
+    suites = {"explicit": explicit, "latency": latency, "markov": prism.suite,
+              "zones": tchecker.suite}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)} (default: all)")
     parser.add_argument("--reknit", type=Path, default=ROOT / "build" / "bin" / "reknit")
