@@ -69,10 +69,8 @@ void addProperties(CLI::App &command, Options &options) {
 
 void addCommon(CLI::App &command, Options &options) {
   auto add = [&](const char *name, const char *type, const char *help,
-                 std::function<void(const std::string &)> take) {
-    command.add_option_function<std::string>(name, std::move(take), help)
-        ->type_name(type)
-        ->take_last();
+                 const std::function<void(const std::string &)> &take) {
+    command.add_option_function<std::string>(name, take, help)->type_name(type)->take_last();
   };
   add("--engine", "auto|explicit|zones|digital", "The engine to use", [&](const std::string &name) {
     static const std::vector<std::string> names = {"auto", "explicit", "zones", "digital"};

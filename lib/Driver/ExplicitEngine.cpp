@@ -21,6 +21,8 @@ public:
     }
     options.keepsEdges = true;
     ir.walk(id, [&](const Expr &expr) {
+      rereadsEdges |= expr.has(MayFail) || (expr.op >= Op::ExistsNext && !isMeasure(expr.op) &&
+                                            expr.op != Op::Threshold && expr.op != Op::Filter);
       // Rounding follows the numbering of the states, which only one thread keeps the same.
       options.isOrdered |= isMeasure(expr.op);
       options.keepsLabels |= machine.isTimed || isMeasure(expr.op) || expr.op == Op::Filter ||
@@ -107,10 +109,24 @@ private:
   }
 
   markov::Analysis &analysis() {
-    if (!numbers)
-      numbers.emplace(machine, *space, budget, [this](ExprId formula, const StateSet &among) {
-        return checker->states(formula, among);
-      });
+    if (failure)
+      std::rethrow_exception(failure);
+    try {
+      if (!numbers)
+        numbers.emplace(machine, *space,
+                        markov::Mdp(machine, *space, budget,
+                                    [&](StateIndex state) {
+                                      if (options.isOrdered && !rereadsEdges)
+                                        space->discardEdgesBefore(state);
+                                    }),
+                        [this](ExprId formula, const StateSet &among) {
+                          return checker->states(formula, among);
+                        });
+    } catch (...) {
+      // Some edges may be gone, so there is no second try.
+      failure = std::current_exception();
+      throw;
+    }
     numbers->accuracy = accuracy;
     return *numbers;
   }
@@ -152,6 +168,8 @@ private:
   std::string graphLimit;
   std::optional<Checker> checker;
   std::optional<markov::Analysis> numbers;
+  std::exception_ptr failure;
+  bool rereadsEdges = false;
   markov::Accuracy accuracy;
 };
 

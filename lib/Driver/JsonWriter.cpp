@@ -10,23 +10,15 @@ std::string shortest(double value) {
 
 } // namespace
 
-void JsonWriter::text(llvm::StringRef key, const std::string &value) {
-  json.attribute(key, llvm::json::isUTF8(value) ? value : llvm::json::fixUTF8(value));
-}
-
 void JsonWriter::real(llvm::StringRef key, double value) {
-  json.attributeBegin(key);
-  json.rawValue(shortest(value));
-  json.attributeEnd();
+  json.attributeRaw(key, shortest(value));
 }
 
 void JsonWriter::value(llvm::StringRef key, const Value &value) {
   if (value.type == Type::Bool)
-    json.attribute(key, value.isTrue());
-  else if (value.isInfinite)
-    text(key, "inf");
-  else if (abs(value.number) > int64_t(1) << 53)
-    text(key, floorOf(value.number).get_str());
+    json.attributeRaw(key, value.text());
+  else if (value.isInfinite || abs(value.number) > int64_t(1) << 53)
+    text(key, value.isInfinite ? "inf" : floorOf(value.number).get_str());
   else if (std::optional<int64_t> whole = toInteger(value.number))
     json.attribute(key, *whole);
   else
@@ -34,10 +26,8 @@ void JsonWriter::value(llvm::StringRef key, const Value &value) {
 }
 
 void JsonWriter::interval(llvm::StringRef key, const Value::Interval &bounds) {
-  json.attributeBegin(key);
-  json.rawValue("[" + shortest(roundedDown(bounds.low)) + ", " + shortest(roundedUp(bounds.high)) +
-                "]");
-  json.attributeEnd();
+  json.attributeRaw(key, "[" + shortest(roundedDown(bounds.low)) + ", " +
+                             shortest(roundedUp(bounds.high)) + "]");
 }
 
 void JsonWriter::slot(const Slot &slot, int64_t content) {
@@ -54,7 +44,7 @@ void JsonWriter::label(const Label &label, const Machine &machine) {
                                                             : "step");
   json.attributeArray("fired", [&] {
     for (CommandId command : commands)
-      json.value(machine.commands[command].name);
+      json.item(machine.commands[command].name);
   });
 }
 

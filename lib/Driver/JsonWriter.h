@@ -2,25 +2,23 @@
 #pragma once
 
 #include "Driver/Value.h"
-
-#include "llvm/Support/JSON.h"
-#include "llvm/Support/raw_ostream.h"
+#include "Support/Json.h"
 
 namespace reknit {
 
 /// Each method adds fields to the open object.
 class JsonWriter {
 public:
-  JsonWriter(llvm::raw_ostream &out, unsigned indent) : json(out, indent) {}
+  explicit JsonWriter(unsigned indent) : json(indent) {}
 
-  void text(llvm::StringRef key, const std::string &value);
+  void text(llvm::StringRef key, const std::string &value) { json.attributeText(key, value); }
   void real(llvm::StringRef key, double value);
   void value(llvm::StringRef key, const Value &value);
   void interval(llvm::StringRef key, const Value::Interval &bounds);
   void slot(const Slot &slot, int64_t content);
   void label(const Label &label, const Machine &machine);
 
-  llvm::json::OStream json;
+  JsonStream json;
 };
 
 } // namespace reknit

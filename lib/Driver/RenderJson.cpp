@@ -8,10 +8,9 @@ namespace {
 
 constexpr int formatVersion = 1;
 
-class ReportWriter : JsonWriter {
+class ReportWriter : public JsonWriter {
 public:
-  ReportWriter(llvm::raw_ostream &out, const Sources &sources)
-      : JsonWriter(out, 1), sources(sources) {}
+  explicit ReportWriter(const Sources &sources) : JsonWriter(1), sources(sources) {}
 
   void write(llvm::ArrayRef<Run> runs) {
     json.object([&] {
@@ -59,7 +58,7 @@ private:
     text("edges", std::to_string(statistics.edges));
     text("deadlocks", std::to_string(statistics.deadlocks));
     text("configurations", std::to_string(statistics.configurations));
-    json.attribute("complete", statistics.isComplete);
+    value("complete", {Type::Bool, statistics.isComplete});
     if (!statistics.limit.empty())
       text("reason", statistics.limit);
     real("seconds", std::round(statistics.seconds * 1e4) / 1e4);
@@ -73,7 +72,7 @@ private:
     if (result.value)
       value("value", *result.value);
     else
-      json.attribute("value", nullptr);
+      json.attributeRaw("value", "null");
     if (std::optional<Value::Interval> bounds = result.interval())
       interval("interval", *bounds);
     if (result.value && result.interval() && !result.value->interval)
@@ -161,10 +160,9 @@ private:
 } // namespace
 
 std::string renderJson(llvm::ArrayRef<Run> runs, const Sources &sources) {
-  std::string text;
-  llvm::raw_string_ostream out(text);
-  ReportWriter(out, sources).write(runs);
-  return out.str() + "\n";
+  ReportWriter writer(sources);
+  writer.write(runs);
+  return writer.json.str() + "\n";
 }
 
 } // namespace reknit

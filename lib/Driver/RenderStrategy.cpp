@@ -10,11 +10,9 @@ constexpr int formatVersion = 1;
 
 /// The fields that `fill` adds, without braces around them.
 std::string fields(llvm::function_ref<void(JsonWriter &)> fill) {
-  std::string text;
-  llvm::raw_string_ostream out(text);
-  JsonWriter writer(out, 0);
+  JsonWriter writer(0);
   writer.json.object([&] { fill(writer); });
-  return out.str().substr(1, text.size() - 2);
+  return llvm::StringRef(writer.json.str()).drop_front().drop_back().str();
 }
 
 /// Empty places and idle timers are left out, and so is a group with nothing in it.

@@ -53,6 +53,10 @@ public:
   virtual Trace traceTo(StateIndex state) const = 0;
   virtual std::vector<int64_t> valuesOf(StateIndex state) const = 0;
 
+  /// Frees the edges of the states before `state`, in a complete search that `isOrdered`, and the
+  /// means to look a state up.
+  virtual void discardEdgesBefore(StateIndex state) = 0;
+
   /// Whether every reachable state was expanded. The edges can be read only then.
   bool isComplete = false;
   /// Why the search gave up, if it did.

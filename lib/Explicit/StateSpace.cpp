@@ -23,6 +23,14 @@ void StateSpace::publish() {
   }
 }
 
+void StateSpace::discardEdgesBefore(StateIndex state) {
+  EdgeIndex first = edgeRange(state).first;
+  edgeTargets.discard(first);
+  edgeLabels.discard(first);
+  edgeSpans.discard(state);
+  store.discardTable();
+}
+
 std::vector<int64_t> StateSpace::valuesOf(StateIndex state) const {
   std::vector<int64_t> values(machine.slots.size());
   plan->layout.unpack(store[state], values);

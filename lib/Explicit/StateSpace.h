@@ -17,6 +17,8 @@ public:
   Trace traceTo(StateIndex state) const override;
   std::vector<int64_t> valuesOf(StateIndex state) const override;
 
+  void discardEdgesBefore(StateIndex state) override;
+
   /// Makes the arrays readable as a StateGraph.
   void publish();
   /// The run to `state`, and then the first of its moves that `accepts` takes.

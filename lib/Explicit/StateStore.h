@@ -49,6 +49,8 @@ public:
   /// The rest must not run beside anything else.
   void insertFirst(llvm::ArrayRef<Word> state);
   void reserve(size_t capacity);
+  /// From then on, states can only be read by their numbers.
+  void discardTable() { table = {}; }
   /// The bits that are set in any state.
   std::vector<Word> bitsSeen() const;
   void repack(const Layout &from, const Layout &to);

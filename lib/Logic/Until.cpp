@@ -45,7 +45,10 @@ void Until::findUnbounded() {
   Pacer pacer(navigator.budget);
   for (size_t next = 0; anyWaits && next < open.size(); ++next, pacer.step())
     navigator.forEachPredecessor(open[next], [&](StateIndex source, int64_t) {
-      if (unsure[source] != 0 && --unsure[source] == 0)
+      if (unsure[source] == 0)
+        return;
+      --unsure[source];
+      if (unsure[source] == 0)
         reached.set(open.emplace_back(source));
     });
   reached.flip();

@@ -73,8 +73,8 @@ void Lowering::addProcesses() {
     Process &process = machine.processes.emplace_back(Process{slotOf[automaton.element], {}, {}});
     for (LocationId id : automaton.locations) {
       const Location &location = model.locations[id];
-      invariants.push_back(
-          ir.implies(isAt(id), process.invariants.emplace_back(lower(location.invariant))));
+      invariants.push_back(ir.implies(isAt(id), lower(location.invariant)));
+      process.invariants.push_back(ir.implies(live(automaton.element), lower(location.invariant)));
       process.rates.push_back(lower(location.rate));
       if (location.urgency != Urgency::None)
         (location.urgency == Urgency::Urgent ? urgent : committed).push_back(isAt(id));

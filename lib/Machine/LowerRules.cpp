@@ -34,6 +34,7 @@ Command Lowering::lowerRule(const Rule &rule) {
 /// Refills what any rule refills, and takes what this one uses. Adds the tests that it can pay.
 StmtId Lowering::pay(const Rule &rule, std::vector<ExprId> &tests) {
   std::vector<StmtId> parts;
+  parts.reserve(refilledByRules.size() + 2 * rule.uses.size());
   Loc loc = model.elements[rule.element].loc;
   for (PlaceId id : refilledByRules)
     parts.push_back(ir.branch(live(model.places[id].element),

@@ -24,10 +24,9 @@ End combine(Fold fold, const End &left, const End &right) {
 
 } // namespace
 
-Analysis::Analysis(const Machine &machine, const StateGraph &graph, const Budget &budget,
-                   Formulas states)
+Analysis::Analysis(const Machine &machine, const StateGraph &graph, Mdp mdp, Formulas states)
     : machine(machine), ir(machine.ir), graph(graph), states(std::move(states)),
-      mdp(machine, graph, budget) {}
+      mdp(std::move(mdp)) {}
 
 Bounds Analysis::Values::at(StateIndex state) const {
   if (!exact.empty())

@@ -45,8 +45,8 @@ class Analysis {
 public:
   using Formulas = std::function<StateSet(ExprId, const StateSet &)>;
 
-  /// The graph must have its labels.
-  Analysis(const Machine &machine, const StateGraph &graph, const Budget &budget, Formulas states);
+  /// It reads the graph's edges again only for an operand that can fail.
+  Analysis(const Machine &machine, const StateGraph &graph, Mdp mdp, Formulas states);
 
   /// These may throw Undecided, LimitReached or a Fault.
   /// Of a measure in the initial state, or of a filter.

@@ -48,11 +48,11 @@ void Component::keep(Test isGood, bool needsAll) {
   for (size_t next = 0; next < open.size() && open.size() < size; ++next)
     for (uint32_t option : incoming(open[next])) {
       uint32_t node = nodes[options[option].member];
-      if (std::exchange(isGoodOption[option], false) && goodCounts[node] > 0 &&
-          (needsAll || --goodCounts[node] == 0)) {
-        goodCounts[open.emplace_back(node)] = 0;
-        culprits[node] = option;
-      }
+      if (!std::exchange(isGoodOption[option], false) || goodCounts[node] == 0)
+        continue;
+      goodCounts[node] = needsAll ? 0 : goodCounts[node] - 1;
+      if (goodCounts[node] == 0)
+        culprits[open.emplace_back(node)] = option;
     }
   if (open.size() == size)
     isGoodOption.assign(options.size(), false);

@@ -62,7 +62,8 @@ void Mdp::addUniformOption(const StateGraph &graph, StateIndex state,
   endOption();
 }
 
-Mdp::Mdp(const Machine &machine, const StateGraph &graph, const Budget &budget)
+Mdp::Mdp(const Machine &machine, const StateGraph &graph, const Budget &budget,
+         llvm::function_ref<void(StateIndex)> passed)
     : budget(budget), isTimed(machine.isTimed) {
   for (const Label &label : graph.labels())
     outcomes.push_back({Fraction(label.probability.value_or(1)), uint32_t(outcomes.size()),
@@ -73,6 +74,8 @@ Mdp::Mdp(const Machine &machine, const StateGraph &graph, const Budget &budget)
   std::vector<std::vector<uint32_t>> shares;
   Pacer pacer(budget);
   for (StateIndex state = 0; state < graph.size(); ++state, pacer.step()) {
+    if (state % (1 << 16) == 0)
+      passed(state);
     auto [first, end] = graph.edgeRange(state);
     // A loop is as good as an end. A stuck state that has time ends by its ticks.
     if (first == end || (graph.mayEnd(state) && (!isTimed || !graph.letsTimePass(state)))) {

@@ -38,8 +38,9 @@ struct Mdp {
   };
 
   explicit Mdp(const Budget &budget) : budget(budget) {}
-  /// The graph must have its labels.
-  Mdp(const Machine &machine, const StateGraph &graph, const Budget &budget);
+  /// The graph must have its labels. `passed` is told now and then which state is read next.
+  Mdp(const Machine &machine, const StateGraph &graph, const Budget &budget,
+      llvm::function_ref<void(StateIndex)> passed);
 
   /// Each of these closes the item that it names, and opens the next.
   void addBranch(StateIndex target, uint32_t outcome) {

@@ -2,6 +2,7 @@
 
 #include "Support/Budget.h"
 
+#include <algorithm>
 #include <sys/mman.h>
 
 namespace reknit {
@@ -58,6 +59,11 @@ void Pages::grow(size_t bytes) {
     madvise(fresh, bytes, MADV_HUGEPAGE);
   start = fresh;
   length = bytes;
+}
+
+void Pages::discard(size_t bytes) {
+  constexpr size_t hugePage = 1 << 21;
+  madvise(start, std::min(bytes, length) / hugePage * hugePage, MADV_DONTNEED);
 }
 
 void preferHugePages(void *start, size_t bytes) {

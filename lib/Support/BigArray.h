@@ -18,6 +18,8 @@ public:
 
   /// Keeps the content but may move it. Throws MemoryLimitReached if the system refuses.
   void grow(size_t bytes);
+  /// Gives the first `bytes` back to the system. They read as 0 from then on.
+  void discard(size_t bytes);
   void *data() const { return start; }
 
 private:
@@ -33,6 +35,7 @@ public:
   explicit BigArray(size_t count) { grow(count); }
 
   void grow(size_t count) { pages.grow(count * sizeof(T)); }
+  void discard(size_t count) { pages.discard(count * sizeof(T)); }
   T *data() const { return static_cast<T *>(pages.data()); }
   T &operator[](size_t index) const { return data()[index]; }
 
@@ -42,6 +45,17 @@ private:
 
 /// Asks for huge pages under memory that is about to be written. They are far cheaper to fault in.
 void preferHugePages(void *start, size_t bytes);
+
+/// Makes room for `count` more items.
+template <class T> void reserveLarge(std::vector<T> &items, size_t count) {
+  if (items.size() + count <= items.capacity())
+    return;
+  std::vector<T> larger;
+  larger.reserve(4 * (items.size() + count));
+  preferHugePages(larger.data(), larger.capacity() * sizeof(T));
+  larger.assign(items.begin(), items.end());
+  items = std::move(larger);
+}
 
 template <class T> void fillLarge(std::vector<T> &items, size_t count, const T &value = {}) {
   items.reserve(count);

@@ -39,6 +39,8 @@ public:
   /// These read `state()`, and may throw a Fault.
   llvm::MutableArrayRef<int64_t> state() { return evaluator.state(); }
   Disjunction evaluate(Id id);
+  /// Returns false if the result is false.
+  bool conjoinTo(Disjunction &into, Id id) { return conjoinTo(into, nodes[id]); }
   Rational number(Routine routine) { return evaluator.real(routine); }
 
 private:
@@ -56,7 +58,6 @@ private:
 
   void addSelectors(ExprId side, Node &node);
   Clock clockIn(ExprId side, const Node &node);
-  /// Conjoins a node to `into`. Returns false if the result is false.
   bool conjoinTo(Disjunction &into, const Node &node);
 
   const Machine &machine;

@@ -38,7 +38,8 @@ bool narrowInto(int16_t *words, const Bound *bounds, size_t count) {
   for (; at + 4 <= count; at += 4) {
     Bounds part = *reinterpret_cast<const Bounds *>(bounds + at);
     misfits |= (part != unbounded) & ((part >= INT16_MAX) | (part < INT16_MIN));
-    *reinterpret_cast<Halves *>(words + at) = __builtin_convertvector(part > INT16_MAX ? INT16_MAX : part, Halves);
+    *reinterpret_cast<Halves *>(words + at) =
+        __builtin_convertvector(part > INT16_MAX ? INT16_MAX : part, Halves);
   }
   for (; at < count; ++at) {
     misfits[0] |= bounds[at] != unbounded && (bounds[at] >= INT16_MAX || bounds[at] < INT16_MIN);
@@ -113,7 +114,8 @@ bool Forward::isSubsumed(State state, bool replaces) {
     else
       for (size_t at = 0; at < wide.size(); ++at) {
         Bound bound = boundAt(&store[known.offset], known.isWide, at);
-        order = {order.isSomewhereLess || wide[at] < bound, order.isSomewhereGreater || wide[at] > bound};
+        order = {order.isSomewhereLess || wide[at] < bound,
+                 order.isSomewhereGreater || wide[at] > bound};
       }
     if (!order.isSomewhereGreater)
       return true;
@@ -147,7 +149,7 @@ void Forward::add(Node parent, Arrow arrow, Dbm &zone) {
   if (isSubsumed(arrow.target, true))
     return;
 
-const Budget &budget = skeleton.budget;
+  const Budget &budget = skeleton.budget;
   if (kept >= budget.maxStates || nodes.size() + 1 == noNode)
     throw LimitReached(fmt::format("the limit of {} was reached", counted(kept, "zone")));
   size_t words = isWide ? 2 * wide.size() : narrow.size();
@@ -158,6 +160,7 @@ const Budget &budget = skeleton.budget;
   }
   std::memcpy(&store[used], isWide ? static_cast<void *>(wide.data()) : narrow.data(),
               words * sizeof(int16_t));
+  reserveLarge(nodes, 1);
   nodes.push_back(
       {used, false, isWide, arrow.target, parent, arrow.effect, firstOfState[arrow.target]});
   firstOfState[arrow.target] = nodes.size() - 1;
@@ -198,7 +201,8 @@ void Forward::run(llvm::function_ref<bool(Node, State, const Dbm &)> visit) {
     arrows.clear();
     llvm::append_range(arrows, skeleton.arrowsOf(state));
     for (Arrow arrow : arrows)
-      if (Node known = arrow.target < firstOfState.size() ? firstOfState[arrow.target] : noNode; known != noNode)
+      if (Node known = arrow.target < firstOfState.size() ? firstOfState[arrow.target] : noNode;
+          known != noNode)
         __builtin_prefetch(&store[nodes[known].offset]);
     for (Arrow arrow : arrows) {
       const Effect &effect = skeleton.effectOf(arrow);

@@ -2,6 +2,8 @@
 
 #include "Zones/Skeleton.h"
 
+#include "Support/BigArray.h"
+
 #include "llvm/Support/LEB128.h"
 #include "llvm/Support/xxhash.h"
 
@@ -16,12 +18,18 @@ Skeleton::Skeleton(const Machine &machine, llvm::ArrayRef<ExprId> watched, const
       discreteSlots.push_back(slot);
   for (const Command &command : machine.commands)
     guards.add(conditions.compile(command.guard));
+  for (const Process &process : machine.processes) {
+    std::vector<Conditions::Id> &own = invariants.emplace_back();
+    for (ExprId condition : process.invariants)
+      own.push_back(machine.ir.is(condition, 1) ? none : conditions.compile(condition));
+  }
   encoded.resize(discreteSlots.size() * 10 + 1);
   intern(machine.initialState());
 }
 
 size_t Skeleton::KeyHash::operator()(const std::vector<int32_t> &words) const noexcept {
-  return llvm::xxHash64(llvm::ArrayRef<uint8_t>(reinterpret_cast<const uint8_t *>(words.data()), words.size() * sizeof(int32_t)));
+  return llvm::xxHash64(llvm::ArrayRef<uint8_t>(reinterpret_cast<const uint8_t *>(words.data()),
+                                                words.size() * sizeof(int32_t)));
 }
 
 void Skeleton::decode(State state, llvm::MutableArrayRef<int64_t> values) const {
@@ -45,7 +53,13 @@ void Skeleton::load(State state) {
 }
 
 uint32_t Skeleton::internPace() {
-  Disjunction allowed = conditions.evaluate(invariant);
+  Disjunction allowed(1);
+  if (machine.processes.empty())
+    allowed = conditions.evaluate(invariant);
+  for (auto [process, own] : llvm::zip(machine.processes, invariants))
+    if (uint32_t condition = own[conditions.state()[process.location.index]];
+        condition != none && !conditions.conjoinTo(allowed, condition))
+      return none;
   if (allowed.empty())
     return none;
   if (allowed.size() > 1 ||
@@ -63,7 +77,7 @@ uint32_t Skeleton::internPace() {
   for (Constraint constraint : allowed[0])
     key.insert(key.end(), {constraint.left << 16 | constraint.right, constraint.bound});
   auto [entry, isNew] = paceNumbers.try_emplace(key, paces.size());
-if (isNew) {
+  if (isNew) {
     Pace &pace = paces.emplace_back(Pace{allowed[0], scratch, {0}});
     for (Clock clock = 1; clock < conditions.clockCount(); ++clock)
       if (scratch.isActive(clock))
@@ -75,10 +89,10 @@ if (isNew) {
 State Skeleton::intern(llvm::ArrayRef<int64_t> values) {
   uint8_t *end = encoded.data();
   for (SlotId slot : discreteSlots)
-    if (uint64_t(values[slot.index]) < 64)
-      *end++ = values[slot.index];
+    if (int64_t value = values[slot.index]; uint64_t(value) < 64) [[likely]]
+      *end++ = value;
     else
-      end += llvm::encodeSLEB128(values[slot.index], end);
+      end += llvm::encodeSLEB128(value, end);
   llvm::ArrayRef<uint8_t> code(encoded.data(), end);
   uint64_t tag = llvm::xxHash64(code) >> 32;
   size_t at = tag & (table.size() - 1);
@@ -92,12 +106,16 @@ State Skeleton::intern(llvm::ArrayRef<int64_t> values) {
   loaded = none;
   llvm::copy(values, conditions.state().begin());
   uint32_t pace = internPace();
+  reserveLarge(records, 1);
+  reserveLarge(bytes, code.size());
   records.push_back({bytes.size(), pace});
   llvm::append_range(bytes, code);
   table[at] = tag << 32 | records.size();
   if (records.size() * 2 > table.size()) {
     budget.claim(table.size() * 2 * sizeof(uint64_t));
-    for (uint64_t entry : std::exchange(table, std::vector<uint64_t>(table.size() * 2))) {
+    std::vector<uint64_t> entries = std::exchange(table, {});
+    fillLarge(table, entries.size() * 2);
+    for (uint64_t entry : entries) {
       for (at = entry >> 32 & (table.size() - 1); entry != 0 && table[at] != 0;)
         at = (at + 1) & (table.size() - 1);
       table[at] |= entry;

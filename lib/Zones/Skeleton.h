@@ -109,6 +109,8 @@ private:
   Stepper stepper;
   std::vector<SlotId> discreteSlots;
   Conditions::Id invariant;
+  /// The same by process and location, or none.
+  std::vector<std::vector<Conditions::Id>> invariants;
   IdVector<CommandId, Conditions::Id> guards;
 
   std::vector<Record> records;
@@ -123,9 +125,10 @@ private:
     size_t operator()(const std::vector<int32_t> &words) const noexcept;
   };
   /// By a list of numbers that tells each from the others.
-  std::unordered_map<std::vector<int32_t>, uint32_t, KeyHash> paceNumbers, effectNumbers, stopNumbers;
+  std::unordered_map<std::vector<int32_t>, uint32_t, KeyHash> paceNumbers, effectNumbers,
+      stopNumbers;
 
-/// Of the expansion under way.
+  /// Of the expansion under way.
   State loaded = none;
   State expanding = none;
   IdVector<CommandId, std::pair<State, Disjunction>> evaluatedGuards;

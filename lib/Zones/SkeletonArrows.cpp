@@ -1,5 +1,6 @@
 // Finds the edges out of a discrete state: the Stepper runs once for each case of the clocks.
 
+#include "Support/BigArray.h"
 #include "Zones/Skeleton.h"
 
 namespace reknit::zones {
@@ -25,7 +26,7 @@ bool addPreconditions(const Conjunction &invariant, const Conjunction &given, Ef
       return false;
     if (constraint.left != constraint.right && !llvm::is_contained(given, constraint))
       effect.guard.push_back(constraint);
-}
+  }
   return true;
 }
 
@@ -64,9 +65,10 @@ void Skeleton::noteMove(const Move &move) {
 }
 
 void Skeleton::addArrow(State target, Effect &effect) {
-  if (!effect.fault && !addPreconditions(paceOf(target).invariant, paceOf(expanding).invariant, effect))
-      return;
-key.assign({effect.fault ? int32_t(effects.size()) : -1, int32_t(effect.missed.index),
+  if (!effect.fault &&
+      !addPreconditions(paceOf(target).invariant, paceOf(expanding).invariant, effect))
+    return;
+  key.assign({effect.fault ? int32_t(effects.size()) : -1, int32_t(effect.missed.index),
               int32_t(effect.resets.size()), int32_t(effect.restarted.size())});
   append(key, effect.guard);
   for (auto [clock, value] : effect.resets)
@@ -78,6 +80,7 @@ key.assign({effect.fault ? int32_t(effects.size()) : -1, int32_t(effect.missed.i
   auto [entry, isNew] = effectNumbers.try_emplace(key, effects.size());
   if (isNew)
     effects.push_back(effect);
+  reserveLarge(arrows, 1);
   arrows.push_back({target, entry->second});
 }
 

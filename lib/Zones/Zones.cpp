@@ -125,7 +125,9 @@ std::optional<Runner> Analysis::runTo(Forward::Node node, const Federation &poin
 }
 
 void Analysis::look(Watch &watch, Forward::Node node, State state, const Dbm &zone) {
-  if (watch.status != Watch::Status::Open)
+  // A run that is not there costs as much to look for as one that is.
+  constexpr unsigned mostMisses = 64;
+  if (watch.status >= Watch::Status::Found || watch.misses >= mostMisses)
     return;
   Federation points;
   try {
@@ -135,11 +137,13 @@ void Analysis::look(Watch &watch, Forward::Node node, State state, const Dbm &zo
     if (run && !error)
       error = {fault.diagnostic(), run->trace()};
     watch.status = Watch::Status::Doubtful;
+    ++watch.misses;
   }
   if (points.isEmpty())
     return;
   if (std::optional<Runner> run = runTo(node, points))
     watch.run.emplace(std::move(*run));
+  watch.misses += !watch.run;
   watch.status = watch.run ? Watch::Status::Found : Watch::Status::Doubtful;
 }
 

@@ -51,6 +51,7 @@ private:
 
     std::function<Federation(State, const Dbm &)> points;
     Status status = Status::Open;
+    unsigned misses = 0;
     std::optional<Runner> run;
   };
 

@@ -21,7 +21,7 @@ BROKEN = [
     ("train-gate.xml", "<committed/>", "", EXCLUSIVE.format("Train", "Cross")),
     ("train-gate.xml", "urgent chan", "chan", "Train(0).Appr --> Train(0).Cross"),
     ("train-gate.xml", "x&gt;=3", "x&gt;=6", "A[] not deadlock"),
-    ("bridge.xml", "L = 1 - L", "L = 0", "E<> Viking1.safe and Viking2.safe and Viking3.safe"),
+    ("bridge.xml", "L = 1 - L", "L = 1", "E<> Viking1.safe and Viking2.safe and Viking3.safe"),
     ("bridge.xml", "", "", "E<> Viking1.safe and Viking2.safe and Viking3.safe and Viking4.safe "
                            "and time < 60"),
 ]
@@ -41,7 +41,8 @@ for row in rows:
 for name, old, new, query in BROKEN:
     text = (corpus / name).read_text()
     assert old in text, (name, old)
-    assert not old or check(corpus / name, query)["value"] is True, (name, query)
+    if old and not any((row["file"], row["query"]) == (name, query) for row in rows):
+        assert check(corpus / name, query)["value"] is True, (name, query)
     scratch.write_text(text.replace(old, new))
     result = check(scratch, query)
     assert result["value"] is False, (name, new, query)
