@@ -13,7 +13,7 @@ rate : (expression (':' expression)?)? EOF ;
 query
   : ( QUANTIFIER expression
     | expression '-->' expression
-    | extreme=NAME ('{' condition=expression '}')? ':' expression
+    | extreme=NAME ('{' condition=expression '}')? ':' expression (more=',' expression)*
     ) EOF
   ;
 

@@ -1,7 +1,6 @@
 #include "Driver/EngineChoice.h"
 
 #include "Machine/WholeUnits.h"
-#include "Zones/Zones.h"
 
 namespace reknit {
 namespace {
@@ -70,23 +69,18 @@ std::optional<Note> EngineChoice::obstacleToTicks(ExprId formula) {
     return std::nullopt;
   if (std::optional<Note> open = findOpenConstraint(machine, formula))
     return open;
-  if (!missed) {
-    bool mayMiss = llvm::any_of(machine.commands, [&](const Command &command) {
-      return machine.ir[command.guard].has(TestsClock) &&
-             (machine.mattersWhenDisabled(command) ||
-              (command.role == Role::Starter && !machine.ir.is(command.holdsTime, 0)));
-    });
-    CommandId found;
-    if (mayMiss) {
-      zones::Skeleton skeleton(machine, {}, budget);
-      zones::Forward forward(skeleton, true);
-      forward.run(
-          [&](zones::Forward::Node, zones::State, const zones::Dbm &) { return !forward.missed; });
-      found = forward.missed;
-    }
-    missed = found;
-  }
-  return *missed ? std::optional(missedWindow(machine, *missed)) : std::nullopt;
+  bool mayMiss = llvm::any_of(machine.commands, [&](const Command &command) {
+    return machine.ir[command.guard].has(TestsClock) &&
+           (machine.mattersWhenDisabled(command) ||
+            (command.role == Role::Starter && !machine.ir.is(command.holdsTime, 0)));
+  });
+  bool seesEnds = dependsOnEnds(machine.ir, formula);
+  if (!misses && (mayMiss || seesEnds))
+    misses = zones::findMisses(machine, budget);
+  CommandId missed = !misses                       ? CommandId()
+                     : misses->byMove || !seesEnds ? misses->byMove
+                                                   : misses->byEnd;
+  return missed ? std::optional(missedWindow(machine, missed)) : std::nullopt;
 }
 
 EngineKind EngineChoice::engineFor(ExprId formula) {

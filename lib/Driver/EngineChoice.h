@@ -2,6 +2,7 @@
 #pragma once
 
 #include "Driver/Engine.h"
+#include "Zones/Zones.h"
 
 namespace reknit {
 
@@ -26,8 +27,8 @@ private:
   EngineKind wanted;
   const Budget &budget;
   std::optional<Note> zonesDeclined;
-  /// Empty until it has been looked for.
-  std::optional<CommandId> missed;
+  /// Empty until they have been looked for.
+  std::optional<zones::Misses> misses;
 };
 
 } // namespace reknit

@@ -79,9 +79,12 @@ public:
                         Value::within(Type::Real, strategy.achieved),
                         {space->labels().begin(), space->labels().end()},
                         {}};
-    for (markov::Strategy::Decision &decision : strategy.decisions)
-      scheduler.decisions.push_back(
-          {space->valuesOf(decision.state), decision.left, std::move(decision.labels)});
+    for (const markov::Strategy::Decision &decision : strategy.decisions) {
+      Scheduler::Decision &own = scheduler.decisions.emplace_back(
+          Scheduler::Decision{space->valuesOf(decision.state), decision.left, {}});
+      for (auto [label, target] : decision.branches)
+        own.branches.emplace_back(label, space->valuesOf(target));
+    }
     return scheduler;
   }
 

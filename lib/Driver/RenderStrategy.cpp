@@ -43,14 +43,19 @@ void writeDecision(JsonWriter &out, const Scheduler::Decision &decision, const S
   out.json.attributeArray("do", [&] {
     if (decision.branches.empty())
       out.json.object([&] { out.text("kind", "end"); });
-    for (uint32_t branch : decision.branches)
+    for (const auto &branch : decision.branches)
       out.json.object([&] {
-        const Label &label = scheduler.labels[branch];
+        const Label &label = scheduler.labels[branch.first];
         out.label(label, machine);
         if (label.delay > 0 && !label.commands.empty())
           out.json.attribute("after", label.delay);
         if (label.probability)
           out.text("probability", label.probability->get_str());
+        out.json.attributeObject("changes", [&] {
+          for (auto [slot, before, after] : llvm::zip(machine.slots, decision.state, branch.second))
+            if (before != after && slot.kind != SlotKind::Timer)
+              out.slot(slot, after);
+        });
       });
   });
 }

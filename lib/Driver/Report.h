@@ -19,8 +19,9 @@ struct Scheduler {
     std::vector<int64_t> state;
     /// What is left of the property's bound, or infinity.
     int64_t left;
-    /// Among `labels`, one for each branch of the option to take; none to end the run.
-    std::vector<uint32_t> branches;
+    /// For each branch of the option to take, one of `labels` and the next state. None ends the
+    /// run.
+    std::vector<std::pair<uint32_t, std::vector<int64_t>>> branches;
   };
 
   Value optimum;

@@ -5,24 +5,45 @@ namespace reknit {
 std::optional<Note> findOpenConstraint(const Machine &machine, ExprId question) {
   const Ir &ir = machine.ir;
   std::optional<Note> found;
-  auto check = [&](ExprId condition, bool mustBeClosed) {
+  auto check = [&](ExprId condition) {
     ir.forEachClockTest(condition, [&](const Expr &test, bool isPositive) {
       if (!found && !ir.is(test.operands[0], 0) && !ir.is(test.operands[1], 0))
         found = {test.loc, "this compares two clocks"};
-      else if (!found && mustBeClosed && bool(test.value) == isPositive)
+      else if (!found && bool(test.value) == isPositive)
         found = {test.loc, "this constraint is strict"};
+      else if (Window range = machine.rangeOf(test.operands[2]);
+               !found && ir[test.operands[0]].op != Op::Slot &&
+               ir[test.operands[1]].op != Op::Slot && std::max(-range.low, range.high) > INT32_MAX)
+        found = {test.loc, "this bound has no known range"};
     });
   };
   for (const Command &command : machine.commands)
-    check(command.guard, true);
-  check(machine.invariant, true);
-  check(question, false);
+    check(command.guard);
+  check(machine.invariant);
+  check(question);
   ir.walk(question, [&](const Expr &expr) {
-    if (isMeasure(expr.op))
-      for (ExprId operand : expr.operands)
-        check(operand, true);
+    if (!isMeasure(expr.op))
+      return;
+    for (ExprId operand : expr.operands)
+      check(operand);
+    if (expr.operands.size() == 3)
+      ir.forEachClockTest(expr.operands[0], [&](const Expr &test, bool) {
+        found = {test.loc, "this must hold between the ticks too"};
+      });
   });
   return found;
+}
+
+bool dependsOnEnds(const Ir &ir, ExprId question) {
+  bool depends = false;
+  ir.walk(question, [&](const Expr &expr) {
+    // A run that ends does not help to reach a goal.
+    Direction harmless = expr.op == Op::ChanceOfUntil ? Direction::Greatest : Direction::Least;
+    depends |= expr.op == Op::AllUntil || expr.op == Op::MaxTime || expr.op == Op::RewardWithin ||
+               (expr.op == Op::ExistsUntil && ir.windowOf(expr).low > 0) ||
+               (isMeasure(expr.op) && Measure::decoded(expr.value).direction != harmless);
+  });
+  return depends;
 }
 
 bool survivesRounding(const Machine &machine, ExprId question) {

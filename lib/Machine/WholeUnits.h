@@ -12,6 +12,9 @@ namespace reknit {
 /// A constraint of the model, or of `question`, that whole units get wrong.
 std::optional<Note> findOpenConstraint(const Machine &machine, ExprId question);
 
+/// Whether the answer can change if a run ends early.
+bool dependsOnEnds(const Ir &ir, ExprId question);
+
 /// Whether rounding the runs keeps the answer.
 bool survivesRounding(const Machine &machine, ExprId question);
 

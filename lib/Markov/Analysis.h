@@ -31,8 +31,8 @@ struct Strategy {
     StateIndex state;
     /// Infinity without a bound.
     int64_t left;
-    /// The labels of the chosen option's branches; none to end the run.
-    std::vector<uint32_t> labels;
+    /// The label and the target of each of the chosen option's branches; none to end the run.
+    std::vector<std::pair<uint32_t, StateIndex>> branches;
   };
 
   /// For the states that it reaches and in which there is a choice, the nearest first.

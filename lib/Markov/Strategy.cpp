@@ -54,7 +54,7 @@ Strategy Analysis::strategyFor(ExprId id) {
           nodes.push_back(next);
         chain.addBranch(entry->second, branch.outcome);
         if (outcome.label != Outcome::end)
-          decision.labels.push_back(outcome.label);
+          decision.branches.emplace_back(outcome.label, branch.target);
       }
       if (mdp.firstOption[state] + 1 != mdp.firstOption[state + 1])
         strategy.decisions.push_back(std::move(decision));

@@ -85,7 +85,8 @@ std::vector<ChannelId> Model::channelsOf(const Edge &edge) const {
 }
 
 bool Model::isDense() const {
-  return llvm::any_of(variables, [](const Variable &variable) { return variable.isClock; }) ||
+  return hasRealTime ||
+         llvm::any_of(variables, [](const Variable &variable) { return variable.isClock; }) ||
          llvm::any_of(locations, [](const Location &location) { return bool(location.rate); });
 }
 

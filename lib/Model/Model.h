@@ -249,6 +249,8 @@ struct Model {
   IdVector<ChannelId, Channel> channels;
   /// Whether an outcome of weight 0 can be reached, as in UPPAAL.
   bool takesWeightlessOutcomes = false;
+  /// Whether time passes even without a clock, as in UPPAAL.
+  bool hasRealTime = false;
   /// The transitions, rules and edges in the order of the text, which is the order of `do` clauses.
   std::vector<ElementId> textOrder;
 

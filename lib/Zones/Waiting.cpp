@@ -137,10 +137,17 @@ Federation Waiting::stuck(const Dbm &domain, bool isDeadlock) const {
         }))
       return {};
   Federation rest(domain);
-  for (Arrow arrow : skeleton.arrowsOf(state))
-    if (counts(arrow) && !rest.isEmpty())
-      rest =
-          rest.without(before(domain, Federation(domain).within(skeleton.effectOf(arrow).guard)));
+  for (Arrow arrow : skeleton.arrowsOf(state)) {
+    if (!counts(arrow) || rest.isEmpty())
+      continue;
+    Dbm enabled = domain;
+    if (!enabled.constrain(skeleton.effectOf(arrow).guard))
+      continue;
+    if (stops.empty() && !isUrgent)
+      enabled.down();
+    rest =
+        stops.empty() ? rest.without(enabled) : rest.without(before(domain, Federation(enabled)));
+  }
   return rest;
 }
 

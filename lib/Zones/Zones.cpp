@@ -23,6 +23,25 @@ std::optional<std::string> whyNot(const Ir &ir, ExprId question) {
   return reason;
 }
 
+Misses findMisses(const Machine &machine, const Budget &budget) {
+  Skeleton skeleton(machine, {}, budget);
+  Forward forward(skeleton, true);
+  CommandId byEnd;
+  forward.run([&](Forward::Node, State state, const Dbm &zone) {
+    Waiting waiting(skeleton, state);
+    Dbm domain = waiting.future(zone);
+    if (!byEnd && waiting.isLimited() &&
+        !waiting.stuck(domain, false).without(waiting.endless(domain)).isEmpty())
+      for (Arrow arrow : skeleton.arrowsOf(state))
+        if (const Effect &effect = skeleton.effectOf(arrow);
+            !effect.fault && !effect.isOptional &&
+            waiting.future(Dbm::universe(zone.size())).constrain(effect.guard))
+          byEnd = effect.label.commands[0];
+    return !forward.missed;
+  });
+  return {forward.missed, byEnd};
+}
+
 Analysis::Analysis(const Machine &machine, llvm::ArrayRef<ExprId> questions, const Budget &budget)
     : machine(machine), ir(machine.ir), skeleton(machine, questions, budget), questions(questions) {
   for (ExprId question : questions)
@@ -303,7 +322,7 @@ std::pair<uint64_t, uint64_t> Analysis::countDeadlocksAndConfigurations() {
     Waiting waiting(skeleton, state);
     for (Forward::Node node : nodes) {
       Dbm zone = forward->zoneOf(node);
-      Federation points = waiting.stuck(waiting.future(zone), true).within(zone);
+      Federation points = waiting.stuck(waiting.future(zone), true);
       deadlocks += !points.isEmpty() && (deadlocks >= 100 || runTo(node, points));
     }
   }

@@ -12,6 +12,17 @@ namespace reknit::zones {
 /// Why zones cannot answer a question, if they cannot.
 std::optional<std::string> whyNot(const Ir &ir, ExprId question);
 
+/// Commands whose time may pass by unused, which in whole units might not happen.
+struct Misses {
+  /// A step or a wait is another for it.
+  CommandId byMove;
+  /// A run ends for it, because time runs out.
+  CommandId byEnd;
+};
+
+/// Throws LimitReached.
+Misses findMisses(const Machine &machine, const Budget &budget);
+
 class Analysis {
 public:
   struct Result {

@@ -100,13 +100,13 @@ TEST(Zones, AgreeWithDigitalClocksOnClosedAutomata) {
     RC_ASSERT(!zones.hasErrors());
     replayAll(zones, model.text);
     Report digital = check(machine, Budget(), {.engine = EngineKind::Digital});
-    if (digital.hasErrors())
-      return;
-    ++compared;
     for (auto [one, other] : llvm::zip(zones.results, digital.results))
-      RC_ASSERT(textOf(one) == textOf(other));
+      if (other.value) {
+        ++compared;
+        RC_ASSERT(textOf(one) == textOf(other));
+      }
   });
-  EXPECT_GE(compared, 250U) << "digital clocks refuse too many of the models";
+  EXPECT_GE(compared, 3000U) << "digital clocks refuse too many of the models";
 }
 
 TEST(Zones, AgreeWithTheExplicitEngineOnNets) {

@@ -243,7 +243,7 @@ ExprId Reader::lookUp(antlr4::Token *token) {
     found = symbols.find(name = module->renamed(name));
   if (found != symbols.end())
     return meaning(name, found->second, at(token));
-  if (ExprId builtin = builtinLabel(name))
+  if (ExprId builtin = builtinLabel(name, at(token)))
     return builtin;
   Suggester suggester(name);
   for (const auto &entry : symbols)

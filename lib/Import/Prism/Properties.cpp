@@ -33,7 +33,10 @@ ExprId Reader::stateFormula(P::ExpressionContext *context) {
   return id;
 }
 
-ExprId Reader::builtinLabel(const std::string &name) {
+ExprId Reader::builtinLabel(const std::string &name, Loc loc) {
+  if (name == "\"deadlock\"" && machine.isDense)
+    throw Fault(Code::Unsupported, loc,
+                "in a `pta`, the label \"deadlock\" depends on PRISM's engine, and is not checked");
   if (name == "\"deadlock\"")
     return ir.leaf(Op::Deadlock, Type::Bool);
   if (name != "\"init\"")

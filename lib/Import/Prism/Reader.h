@@ -100,7 +100,7 @@ private:
   };
   void addProperty(std::string name, P::ExpressionContext *context);
   ExprId stateFormula(P::ExpressionContext *context);
-  ExprId builtinLabel(const std::string &name);
+  ExprId builtinLabel(const std::string &name, Loc loc);
   int64_t bound(P::BoundContext *context);
   /// For `X f`, only the goal is set.
   Until path(P::PathContext *context);

@@ -31,6 +31,28 @@ Object Reader::lookUp(antlr4::Token *token, Scope *scope, bool membersOnly) {
   for (Scope *level = scope; level; level = membersOnly ? nullptr : level->parent)
     for (const auto &entry : level->names)
       suggester.consider(entry.first);
+  static const std::set<std::string> library = {
+      "fabs", "fmod",  "fmax",  "fmin",  "fint",  "exp",  "exp2",  "ln",   "log",
+      "log2", "log10", "pow",   "sqrt",  "sin",   "cos",  "tan",   "atan", "atan2",
+      "ceil", "floor", "trunc", "round", "spawn", "exit", "numOf", "M_PI", "M_E"};
+  if (library.contains(name) || name.starts_with("random"))
+    refuse(at(token),
+           fmt::format("`{}` and the other built-in functions on reals and processes", name));
+  static const std::map<std::string, int64_t> limits = {
+      {"INT8_MIN", INT8_MIN},   {"INT8_MAX", INT8_MAX},   {"UINT8_MAX", UINT8_MAX},
+      {"INT16_MIN", INT16_MIN}, {"INT16_MAX", INT16_MAX}, {"UINT16_MAX", UINT16_MAX},
+      {"INT32_MIN", INT32_MIN}, {"INT32_MAX", INT32_MAX}};
+  static const std::map<std::string, Window> types = {{"int8_t", {INT8_MIN, INT8_MAX}},
+                                                      {"uint8_t", {0, UINT8_MAX}},
+                                                      {"int16_t", {INT16_MIN, INT16_MAX}},
+                                                      {"uint16_t", {0, UINT16_MAX}},
+                                                      {"int32_t", {INT32_MIN, INT32_MAX}}};
+  if (auto limit = limits.find(name); limit != limits.end())
+    return Object::of(ir.integer(limit->second));
+  if (auto type = types.find(name); type != types.end())
+    return {.kind = Object::Kind::Type,
+            .shape = std::make_shared<Shape>(
+                Shape{Shape::Kind::Int, type->second.low, type->second.high, true})};
   diagnostics.report(Code::UnknownName, at(token), "nothing is named `{}`", name)
       .suggest(suggester.best());
   throw AlreadyReported();

@@ -138,16 +138,18 @@ private:
     return value(reader.make(Op::Not, {reader.truth(inner)}, loc), loc);
   }
 
-  Operand assignment(const std::string &op, const Operand &target, Operand source, Loc loc) {
+  Operand assignment(const std::string &op, const Operand &written, Operand source, Loc loc) {
+    std::vector<StmtId> work;
+    Operand target = reader.pinned(written, work);
     if (op != "=" && op != ":=")
-      source = value(reader.arithmetic(op.substr(0, op.size() - 1),
-                                       reader.without(HasEffect, reader.number(target), target.loc),
+      source = value(reader.arithmetic(op.substr(0, op.size() - 1), reader.number(target),
                                        reader.number(source), loc),
                      loc);
-    bool hasValue = target.kind == Kind::Value && !ir[target.id].has(HasEffect | IsClock);
-    return value(reader.effectful(reader.assign(target, source, loc),
-                                  hasValue ? target.id : ir.integer(0), loc),
-                 loc);
+    work.push_back(reader.assign(target, source, loc));
+    bool hasValue = target.kind == Kind::Value && !ir[target.id].has(IsClock);
+    return value(
+        reader.effectful(ir.block(std::move(work)), hasValue ? target.id : ir.integer(0), loc),
+        loc);
   }
 
   ExprId comparison(const std::string &op, const Operand &left, const Operand &right, Loc loc) {
@@ -380,11 +382,11 @@ Reader::Operand Reader::postfix(P::PrimaryContext *primary,
       ExprId before = newLocal({Shape::Kind::Int, INT64_MIN, infinity}, "before");
       Operand changed{Object::of(arithmetic(op.substr(1), before, ir.integer(1), result.loc)),
                       result.loc};
-      become(Object::of(effectful(
-          ir.block({ir.assign(before, without(HasEffect | IsClock, number(result), result.loc),
-                              result.loc),
-                    assign(result, changed, result.loc)}),
-          before, result.loc)));
+      std::vector<StmtId> work;
+      Operand target = pinned(result, work);
+      work.push_back(ir.assign(before, without(IsClock, number(target), result.loc), result.loc));
+      work.push_back(assign(target, changed, result.loc));
+      become(Object::of(effectful(ir.block(std::move(work)), before, result.loc)));
     }
     result.loc = result.loc.through(at(suffix));
   }

@@ -54,32 +54,29 @@ void Reader::forEachLeaf(const Object &target, const Operand &source,
 StmtId Reader::assign(const Operand &target, const Operand &source, Loc loc) {
   std::vector<StmtId> reads;
   std::vector<StmtId> writes;
-  std::map<ExprId, ExprId> indices;
-  forEachLeaf(
-      target.parts ? pinned(target, indices) : Object(target), source,
-      [&](const Object &leaf, const Operand &given) {
-        if (!leaf.isAssignable)
-          throw Fault(Code::WrongKind, target.loc,
-                      ticked(abbreviated(sources.text(target.loc), 60)) +
-                          " is not a variable, so it cannot be assigned");
-        ExprId value =
-            without(IsClock | TestsClock | (target.parts ? HasEffect : 0),
-                    ir[leaf.id].type == Type::Bool ? truth(given) : number(given), given.loc);
-        if (ir[value].type == Type::Real)
-          throw Fault(Code::TypeMismatch, given.loc, "an integer must stand here");
-        if (target.parts) {
-          ExprId copy = newLocal(
-              ir[value].type == Type::Bool ? Shape{Shape::Kind::Bool, 0, 1} : anyInteger, "copy");
-          reads.push_back(ir.assign(copy, std::exchange(value, copy), loc));
-        }
-        writes.push_back(ir.assign(leaf.id, value, loc));
-        const Expr *root = &ir[leaf.id];
-        while (root->op == Op::Select)
-          root = &ir[root->operands[1]];
-        firstAssigned = std::min(firstAssigned, root->op == Op::Local ? root->value : -1);
-      });
-  for (auto [index, local] : indices)
-    reads.push_back(ir.assign(local, index, loc));
+  forEachLeaf(target, source, [&](const Object &leaf, const Operand &given) {
+    if (leaf.id && ir[leaf.id].op == Op::If)
+      refuse(target.loc, "assignments to a `?:`");
+    if (!leaf.isAssignable)
+      throw Fault(Code::WrongKind, target.loc,
+                  ticked(abbreviated(sources.text(target.loc), 60)) +
+                      " is not a variable, so it cannot be assigned");
+    ExprId value =
+        without(IsClock | TestsClock | (target.parts ? HasEffect : 0),
+                ir[leaf.id].type == Type::Bool ? truth(given) : number(given), given.loc);
+    if (ir[value].type == Type::Real)
+      throw Fault(Code::TypeMismatch, given.loc, "an integer must stand here");
+    if (target.parts) {
+      ExprId copy = newLocal(
+          ir[value].type == Type::Bool ? Shape{Shape::Kind::Bool, 0, 1} : anyInteger, "copy");
+      reads.push_back(ir.assign(copy, std::exchange(value, copy), loc));
+    }
+    writes.push_back(ir.assign(leaf.id, value, loc));
+    const Expr *root = &ir[leaf.id];
+    while (root->op == Op::Select)
+      root = &ir[root->operands[1]];
+    firstAssigned = std::min(firstAssigned, root->op == Op::Local ? root->value : -1);
+  });
   llvm::append_range(reads, writes);
   return ir.block(std::move(reads));
 }
@@ -88,7 +85,9 @@ StmtId Reader::assign(const Operand &target, const Operand &source, Loc loc) {
 StmtId Reader::effects(const std::vector<P::ExpressionContext *> &contexts, Scope *scope) {
   std::vector<StmtId> parts;
   for (P::ExpressionContext *context : contexts) {
-    ExprId id = without(IsClock | TestsClock, number(expression(context, scope)), at(context));
+    Operand operand = expression(context, scope);
+    ExprId id = without(IsClock | TestsClock,
+                        operand.kind == Kind::Nothing ? operand.id : number(operand), at(context));
     const Function *callee =
         ir[id].op == Op::Call ? &ir.functions[FunctionId(ir[id].value)] : nullptr;
     if (callee && callee->name == effectName)
@@ -121,6 +120,35 @@ Object Reader::pinned(const Object &reference, std::map<ExprId, ExprId> &indices
   return result;
 }
 
+Reader::Operand Reader::pinned(const Operand &target, std::vector<StmtId> &work) {
+  std::map<ExprId, ExprId> indices;
+  Operand result{pinned(target, indices), target.loc};
+  for (auto [index, local] : indices)
+    work.push_back(ir.assign(local, index, target.loc));
+  return result;
+}
+
+void Reader::checkReference(const Shape &shape, const Object &object, Loc loc) const {
+  bool fits = false;
+  if (shape.kind == Shape::Kind::Array || shape.kind == Shape::Kind::Struct) {
+    bool isArray = shape.kind == Shape::Kind::Array;
+    fits =
+        object.kind == (isArray ? Kind::Array : Kind::Struct) &&
+        object.parts->size() == (isArray ? size_t(shape.high - shape.low + 1) : shape.parts.size());
+    for (size_t i = 0; fits && i < shape.parts.size(); ++i)
+      checkReference(shape.parts[i], (*object.parts)[i], loc);
+  } else if (shape.kind == Shape::Kind::Channel) {
+    fits = object.kind == Kind::Channel;
+  } else {
+    fits = object.kind == Kind::Value && (object.isAssignable || shape.isConstant) &&
+           ir[object.id].has(IsClock) == (shape.kind == Shape::Kind::Clock);
+  }
+  if (!fits)
+    throw Fault(Code::TypeMismatch, loc,
+                ticked(abbreviated(sources.text(loc), 60)) +
+                    " is not a variable of the parameter's type");
+}
+
 Object Reader::call(const Operand &callee, P::ArgumentsContext *context, Scope *scope) {
   Loc loc = callee.loc.through(at(context));
   if (callee.kind != Kind::Function)
@@ -146,7 +174,10 @@ Object Reader::call(const Operand &callee, P::ArgumentsContext *context, Scope *
   bool isShared = true;
   for (auto [parameter, argument] : llvm::zip(parameters, given)) {
     Shape shape = shapeOf(shapeOf(parameter->type(), inner), parameter->declarator(), inner);
-    bool isReference = parameter->byReference && !(shape.isConstant && shape.isScalar());
+    bool isReference =
+        parameter->byReference && !(shape.isConstant && shape.isScalar() && !argument.isAssignable);
+    if (isReference)
+      checkReference(shape, argument, argument.loc);
     std::map<ExprId, ExprId> indices;
     bind(inner, parameter->declarator()->NAME(),
          isReference
@@ -205,7 +236,8 @@ Object Reader::call(const Operand &callee, P::ArgumentsContext *context, Scope *
       functions[{node, callee.scope}] = compiled;
   }
   firstAssigned = std::min(firstAssigned, compiled.second);
-  return Object::of(ir.make(Op::Call, arguments, loc, compiled.first.index));
+  return {ir.functions[compiled.first].result ? Kind::Value : Kind::Nothing,
+          ir.make(Op::Call, arguments, loc, compiled.first.index)};
 }
 
 StmtId Reader::loop(P::StatementContext *context, Scope *scope, ExprId result) {

@@ -51,6 +51,8 @@ ExprId Reader::formula(P::QueryContext *context) {
                        ir.implies(condition(context->expression(0)),
                                   ir.until(true, anything, condition(context->expression(1)))));
 
+  if (context->more)
+    refuse(at(context->more), "lists after `sup` and `inf`");
   std::string word = context->extreme->getText();
   Loc loc = at(context->expression().back());
   ExprId value = without(HasEffect | TestsClock,

@@ -45,6 +45,7 @@ struct Object {
     Channel,
     Array,
     Struct,
+    Nothing,
     ClockRate,
     Type,
     Function,
@@ -152,6 +153,9 @@ private:
   StmtId assign(const Operand &target, const Operand &source, Loc loc);
   StmtId effects(const std::vector<P::ExpressionContext *> &contexts, Scope *scope);
   Object pinned(const Object &reference, std::map<ExprId, ExprId> &indices);
+  void checkReference(const Shape &shape, const Object &object, Loc loc) const;
+  /// `target`, with its indices worked out by the statements that this adds.
+  Operand pinned(const Operand &target, std::vector<StmtId> &work);
   Object call(const Operand &callee, P::ArgumentsContext *context, Scope *scope);
   StmtId statement(P::StatementContext *context, Scope *scope, ExprId result);
   StmtId loop(P::StatementContext *context, Scope *scope, ExprId result);

@@ -84,6 +84,7 @@ Object Reader::instantiate(const Object &prototype, const std::string &name,
     antlr4::tree::TerminalNode *own = parameter->declarator()->NAME();
     if (parameter->byReference || leaf->kind == Shape::Kind::Clock ||
         leaf->kind == Shape::Kind::Channel) {
+      checkReference(shape, argument, argument.loc);
       bind(scope, own, argument);
       continue;
     }

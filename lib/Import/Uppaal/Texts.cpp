@@ -72,7 +72,7 @@ void Reader::spend(int64_t elements, Loc loc) {
 
 void Reader::run(uint32_t file) {
   mainFile = file;
-  model.takesWeightlessOutcomes = true;
+  model.takesWeightlessOutcomes = model.hasRealTime = true;
   try {
     pugi::xml_node root = document.emplace(file, sources).root();
     for (const Definition &definition : options.definitions) {
