@@ -66,9 +66,10 @@ private:
 
   void result(const Result &result) {
 
+    static constexpr const char *statuses[] = {"passed", "failed", "computed", "unknown"};
     text("name", result.name);
     text("formula", result.formula);
-    text("status", statusName(result.status));
+    text("status", statuses[size_t(result.status)]);
     if (result.value)
       value("value", *result.value);
     else

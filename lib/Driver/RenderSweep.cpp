@@ -53,6 +53,21 @@ std::string csvField(std::string text) {
   return '"' + text + '"';
 }
 
+using Rows = std::vector<std::vector<std::string>>;
+
+/// The heading, and then a row for each run.
+Rows rowsOfConstants(llvm::ArrayRef<Run> runs) {
+  Rows rows(1);
+  for (const Definition &constant : runs[0].constants)
+    rows[0].push_back(constant.name);
+  for (const Run &run : runs) {
+    rows.emplace_back();
+    for (const Definition &constant : run.constants)
+      rows.back().push_back(constant.value);
+  }
+  return rows;
+}
+
 std::string cellText(const Result &result) {
   if (!result.value)
     return "unknown";
@@ -64,13 +79,8 @@ std::string cellText(const Result &result) {
 } // namespace
 
 std::string renderTable(llvm::ArrayRef<Run> runs) {
-  std::vector<std::vector<std::string>> rows(runs.size() + 1);
+  Rows rows = rowsOfConstants(runs);
   std::set<std::string> reasons;
-  for (const Definition &constant : runs[0].constants)
-    rows[0].push_back(constant.name);
-  for (size_t row = 0; row < runs.size(); ++row)
-    for (const Definition &constant : runs[row].constants)
-      rows[row + 1].push_back(constant.value);
   for (const auto &[name, cells] : columnsOf(runs)) {
     rows[0].push_back(name);
     for (size_t row = 0; row < runs.size(); ++row) {
@@ -96,22 +106,30 @@ std::string renderTable(llvm::ArrayRef<Run> runs) {
 }
 
 std::string renderCsv(llvm::ArrayRef<Run> runs) {
-  std::string text;
-  for (const Definition &constant : runs[0].constants)
-    text += csvField(constant.name) + ",";
-  text += "name,status,value,low,high\n";
-  for (const Run &run : runs)
-    for (const Result &result : columnsOf(run)) {
-      for (const Definition &constant : run.constants)
-        text += csvField(constant.value) + ",";
-      std::optional<Value::Interval> bounds = result.interval();
-      text += fmt::format(
-          "{},{},{},{}\n", csvField(result.name), statusName(result.status),
-          !result.value ? ""
-          : bounds      ? fmt::format("{}", nearestDouble(result.value->number))
-                        : result.value->text(),
-          bounds ? fmt::format("{},{}", roundedDown(bounds->low), roundedUp(bounds->high)) : ",");
+  Rows rows = rowsOfConstants(runs);
+  for (const auto &[name, cells] : columnsOf(runs)) {
+    bool hasBounds = llvm::any_of(
+        cells, [](const std::optional<Result> &cell) { return cell && cell->interval(); });
+    rows[0].push_back(name);
+    if (hasBounds)
+      rows[0].insert(rows[0].end(), {name + "_low", name + "_high"});
+    for (auto [row, cell] : llvm::zip(llvm::drop_begin(rows), cells)) {
+      std::optional<Value::Interval> bounds = cell ? cell->interval() : std::nullopt;
+      row.push_back(!cell          ? ""
+                    : !cell->value ? "unknown"
+                    : bounds       ? fmt::format("{}", nearestDouble(cell->value->number))
+                                   : cell->value->text());
+      if (hasBounds)
+        row.insert(row.end(), {bounds ? fmt::format("{}", roundedDown(bounds->low)) : "",
+                               bounds ? fmt::format("{}", roundedUp(bounds->high)) : ""});
     }
+  }
+  std::string text;
+  for (std::vector<std::string> &row : rows) {
+    for (std::string &field : row)
+      field = csvField(field);
+    text += joined(row, ",") + "\n";
+  }
   return text;
 }
 

@@ -2,11 +2,6 @@
 
 namespace reknit {
 
-const char *statusName(Status status) {
-  static constexpr const char *names[] = {"passed", "failed", "computed", "unknown"};
-  return names[size_t(status)];
-}
-
 std::optional<Value::Interval> Result::interval() const {
   if (value && value->type == Type::Real && !value->isInfinite)
     return {{value->low(), value->high()}};

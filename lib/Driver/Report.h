@@ -11,8 +11,6 @@ enum class ExitCode : uint8_t { Success = 0, Failure = 1, BadInput = 2, Unknown 
 
 enum class Status : uint8_t { Passed, Failed, Computed, Unknown };
 
-const char *statusName(Status status);
-
 /// What to do in each state in which there is a choice.
 struct Scheduler {
   struct Decision {

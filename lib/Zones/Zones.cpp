@@ -72,6 +72,19 @@ Analysis::Watch Analysis::watchFor(ExprId formula) {
   }};
 }
 
+/// An edge that the run has missed, or else an invariant that holds it back.
+Loc Analysis::timeStopper(const Runner &run) {
+  for (Arrow arrow : skeleton.arrowsOf(run.state))
+    if (const Effect &effect = skeleton.effectOf(arrow); !effect.fault)
+      return machine.commands[effect.label.commands[0]].loc;
+  std::vector<int64_t> values = skeleton.valuesOf(run.state);
+  Loc loc;
+  for (const Process &process : machine.processes)
+    ir.forEachClockTest(process.invariants[values[process.location.index]],
+                        [&](const Expr &test, bool) { loc = loc ? loc : test.loc; });
+  return loc;
+}
+
 void Analysis::addWarningWatches() {
   auto timelocks = [this](State state, const Dbm &zone) {
     Waiting waiting(skeleton, state);
@@ -81,9 +94,11 @@ void Analysis::addWarningWatches() {
     Federation stuck = waiting.stuck(domain, true);
     return stuck.isEmpty() ? stuck : stuck.without(waiting.endless(domain)).within(zone);
   };
-  slips.emplace_back(Watch{timelocks}, [](Runner &) {
-    return Diagnostic{
-        Code::Timelock, {}, "after this run, time runs out and nothing can happen", {}};
+  slips.emplace_back(Watch{timelocks}, [this](Runner &run) {
+    return Diagnostic{Code::Timelock,
+                      timeStopper(run),
+                      "after this run, time runs out and nothing can happen",
+                      {}};
   });
   for (const Alert &alert : machine.alerts)
     slips.emplace_back(watchFor(alert.condition), [&alert](Runner &) { return alert.warning; });

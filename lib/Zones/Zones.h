@@ -68,6 +68,7 @@ private:
 
   Watch watchFor(ExprId formula);
   std::optional<ExprId> reachedBy(ExprId question) const;
+  Loc timeStopper(const Runner &run);
   void addWarningWatches();
   std::optional<Runner> runTo(Forward::Node node, const Federation &points);
   void look(Watch &watch, Forward::Node node, State state, const Dbm &zone);
