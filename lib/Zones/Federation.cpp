@@ -9,7 +9,8 @@ namespace {
 bool mayJoin(const Dbm &one, const Dbm &other) {
   for (Clock left = 0; left < one.size(); ++left)
     for (Clock right = 0; right < one.size(); ++right)
-      if (Bound there = one.at(left, right), back = other.at(right, left); there != unbounded && back != unbounded && there + back < 1)
+      if (Bound there = one.at(left, right), back = other.at(right, left);
+          there != unbounded && back != unbounded && there + back < 1)
         return false;
   return true;
 }
@@ -90,9 +91,11 @@ Federation Federation::without(const Federation &other) const {
     if (llvm::any_of(other, [&](const Dbm &zone) { return zone.includes(own); }))
       continue;
     Federation rest(own);
-    for (const Dbm &zone : other)
-{ rest = rest.without(zone);
-      if (rest.size() > 16) rest.merge(); }
+    for (const Dbm &zone : other) {
+      rest = rest.without(zone);
+      if (rest.size() > 16)
+        rest.merge();
+    }
     result.add(rest);
   }
   result.merge();
@@ -106,7 +109,8 @@ void Federation::merge() {
         continue;
       Dbm hull = zones[one];
       hull.enclose(zones[other]);
-      if (!llvm::all_of(Federation(hull).without(zones[one]), [&](const Dbm &rest) { return zones[other].includes(rest); }))
+      if (!llvm::all_of(Federation(hull).without(zones[one]),
+                        [&](const Dbm &rest) { return zones[other].includes(rest); }))
         continue;
       size_t before = zones.size();
       add(std::move(hull));
