@@ -37,7 +37,8 @@ def check(model, query):
 
 rows = list(csv.DictReader((corpus / "expected.tsv").open(), delimiter="\t"))
 for row in rows:
-    assert check(corpus / row["file"], row["query"])["value"] == (row["verdict"] == "satisfied"), row
+    result = check(corpus / row["file"], row["query"])
+    assert result["value"] == (row["verdict"] == "satisfied"), row
 for name, old, new, query in BROKEN:
     text = (corpus / name).read_text()
     assert old in text, (name, old)
