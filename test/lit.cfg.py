@@ -27,5 +27,11 @@ if corpus.is_dir():
     config.available_features.add("corpus")
 if lit_config.params.get("large"):
     config.available_features.add("large")
+if shutil.which("prism"):
+    config.available_features.add("prism")
+# utap's library and headers are installed beside its programs.
+if found := shutil.which("syntaxcheck"):
+    config.available_features.add("utap")
+    config.substitutions.append(("%utap", str(Path(found).resolve().parents[1])))
 if shutil.which("dot"):
     config.available_features.add("graphviz")

@@ -116,6 +116,10 @@ private:
             {{Code::UnsupportedProperty, property.refusal.loc, result.reason, {}}, std::nullopt});
         return nullptr;
       }
+      if (machine.ir.needsSampling(property.formula)) {
+        result.reason = "`Pr` needs simulation, which this version does not have";
+        return nullptr;
+      }
       EngineKind kind = choice.engineFor(property.formula);
       std::unique_ptr<Engine> &engine = engines[kind == EngineKind::Zones ? 0 : 1];
       if (!engine)

@@ -124,12 +124,15 @@ void addNumbers(CLI::App &command, Options &options) {
 }
 
 void checkCombination(const Options &options) {
+  if (options.verb == Verb::Export && options.json && options.outputPath.empty())
+    refuse("with --json, `export` needs `-o OUT`");
   bool isSwept = options.constants.isSwept();
   if (!isSwept && !options.plotPath.empty())
     refuse("--plot draws a sweep; give a constant several values, as in `-D N=2..10`");
   if (isSwept &&
-      (options.verb == Verb::Dump || !options.graphPath.empty() || !options.strategyPath.empty()))
-    refuse("`dump`, --graph and --strategy take one value for each constant, not a sweep");
+      (options.verb >= Verb::Dump || !options.graphPath.empty() || !options.strategyPath.empty()))
+    refuse(
+        "`dump`, `export`, --graph and --strategy take one value for each constant, not a sweep");
 }
 
 std::string suggestion(const CLI::App &app, llvm::ArrayRef<const char *> arguments) {
@@ -171,6 +174,20 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
   explore.add_option("--graph", options.graphPath, "Write the state graph for Graphviz")
       ->type_name("OUT.dot");
   addCommon(explore, options);
+  CLI::App &compile = addVerb(Verb::Export, "export", "Compile a model for another tool");
+  compile.add_option("--to", options.exporting.target, "The format")
+      ->required()
+      ->check(CLI::IsMember(exportTargets));
+  compile
+      .add_option("-o,--output", options.outputPath,
+                  "The file to write (default: the standard output)")
+      ->type_name("OUT");
+  compile
+      .add_option("--configuration", options.exporting.configuration,
+                  "Take this configuration alone, without the rules")
+      ->type_name("NAME");
+  addProperties(compile, options);
+  addCommon(compile, options);
   CLI::App &dump = addVerb(Verb::Dump, "dump", "Print one of the compiler's stages");
   options.stage = "model";
   dump.add_option("--stage", options.stage, "The stage (default: model)")

@@ -26,6 +26,7 @@ public:
   Machine machine(const std::vector<Definition> &definitions, Diagnostics &diagnostics);
 
   bool isRkn() const { return format == Format::Rkn; }
+  bool isPrism() const { return format == Format::Prism; }
   /// A property in the notation that goes with the model.
   const char *sampleFormula() const {
     return format == Format::Prism    ? "A [ G !\"deadlock\" ]"

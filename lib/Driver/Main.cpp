@@ -68,8 +68,8 @@ private:
     budget.maxSeconds = options.maxSeconds;
     budget.showProgress = console.progress();
     Loader loader(options.input, sources, budget);
-    if (options.verb == Verb::Dump) {
-      dump(loader);
+    if (options.verb >= Verb::Dump) {
+      options.verb == Verb::Dump ? dump(loader) : write(loader);
       return;
     }
     open(plot, options.plotPath);
@@ -127,6 +127,28 @@ private:
     takeDiagnostics();
     catchInterrupts();
     options.verb == Verb::Check ? check(machine) : explore(machine);
+  }
+
+  void write(Loader &loader) {
+    std::array<std::string, 2> paths = {options.outputPath};
+    if (options.exporting.target == "prism")
+      paths[1] = std::filesystem::path(options.outputPath).replace_extension(".props");
+    if (options.exporting.target == "prism" && (paths[0].empty() || paths[0] == paths[1]))
+      throw Fault(Code::BadOption, {},
+                  "--to prism needs `-o MODEL`; the properties go beside it as .props");
+    std::vector<std::string> texts = exportModel(loader, options.constants.definitions(0, false),
+                                                 options.exporting, budget, diagnostics);
+    if (paths[0].empty() && !texts.empty()) {
+      console.print(texts[0]);
+      return;
+    }
+    std::array<std::optional<OutputFile>, 2> files;
+    for (size_t i = 0; i < texts.size(); ++i) {
+      open(files[i], paths[i]);
+      files[i]->write(texts[i]);
+    }
+    for (size_t i = texts.size(); i-- > 0;)
+      files[i]->commit();
   }
 
   void check(const Machine &machine) {

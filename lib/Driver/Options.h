@@ -2,12 +2,12 @@
 #pragma once
 
 #include "Driver/Check.h"
-#include "Driver/Load.h"
+#include "Driver/Export.h"
 #include "Driver/Sweep.h"
 
 namespace reknit {
 
-enum class Verb : uint8_t { Check, Explore, Dump };
+enum class Verb : uint8_t { Check, Explore, Dump, Export };
 
 struct Options {
   Verb verb = Verb::Check;
@@ -18,6 +18,8 @@ struct Options {
   std::string strategyPath;
   std::string plotPath;
   std::string stage;
+  ExportOptions exporting;
+  std::string outputPath;
 
   std::optional<unsigned> threads;
   std::optional<uint64_t> maxStates;

@@ -59,7 +59,8 @@ Command Lowering::lowerEdge(const Edge &edge) {
         {ir.isConstant(share) && ir.number(share) == 1 ? ir.integer(1) : share,
          ir.block({lowerStatement(outcome.action),
                    ir.assign(read(slotOf[model.automata[source.automaton].element]),
-                             ir.integer(target))})});
+                             ir.integer(target))}),
+         weight});
   }
   return {
       .role = Role::Edge, .guard = offer.guard, .parties = {{offer}}, .route = std::move(route)};
@@ -70,7 +71,8 @@ void Lowering::addProcesses() {
   std::vector<ExprId> urgent;
   std::vector<ExprId> committed;
   for (const Automaton &automaton : model.automata) {
-    Process &process = machine.processes.emplace_back(Process{slotOf[automaton.element], {}, {}});
+    Process &process = machine.processes.emplace_back(
+        Process{slotOf[automaton.element], live(automaton.element), {}, {}});
     for (LocationId id : automaton.locations) {
       const Location &location = model.locations[id];
       invariants.push_back(ir.implies(isAt(id), lower(location.invariant)));

@@ -80,6 +80,7 @@ void Lowering::addTiming(Command &command, ExprId untimedGuard, llvm::ArrayRef<T
   std::vector<ExprId> closing;
   for (const Timing &arc : windows) {
     applying.push_back(arc.applies);
+    command.deadlines.push_back({SlotId(ir[arc.timer].value), arc.applies, arc.high, arc.loc});
     if (!ir.is(arc.low, 0))
       now.push_back(ir.implies(arc.applies, atLeast(arc, arc.low)));
     if (ir.is(arc.high, infinity))
@@ -92,6 +93,7 @@ void Lowering::addTiming(Command &command, ExprId untimedGuard, llvm::ArrayRef<T
           arc.applies, ir.make(Op::LessEqual, {command.wait, ir.subtract(arc.high, arc.timer)})));
     closing.push_back(ir.all({arc.applies, atLeast(arc, arc.high)}));
   }
+  command.untimedGuard = untimedGuard;
   command.guard = ir.all(now);
   command.awaited = ir.all(later);
   command.holdsTime = ir.all({command.guard, ir.implies(ir.any(applying), ir.any(closing))});

@@ -27,10 +27,7 @@ private:
   void addSlots();
   void addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive);
   void addFeatureSlot(FeatureId id, std::vector<std::string> valueNames);
-  ExprId read(SlotId slot) {
-    return ir.leaf(machine.slots[slot].kind == SlotKind::Clock ? Op::Clock : Op::Slot,
-                   machine.slots[slot].type, slot.index);
-  }
+  ExprId read(SlotId slot) { return machine.read(slot); }
   ExprId lowerLeaf(const Expr &leaf);
   ExprId live(ElementId element) { return lower(wiring.live(element)); }
   ExprId is(FeatureId feature, uint32_t value);

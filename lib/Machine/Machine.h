@@ -66,6 +66,7 @@ inline bool isRule(Role role) { return role == Role::Preempting || role == Role:
 /// An automaton.
 struct Process {
   SlotId location;
+  ExprId isLive;
   /// By location. A rate may be none.
   std::vector<ExprId> invariants;
   std::vector<ExprId> rates;
@@ -90,12 +91,22 @@ struct Route {
 struct Branch {
   ExprId probability;
   StmtId body;
+  /// Its share before it is divided by the total, if the model gives one.
+  ExprId weight;
 };
 
 /// One way in which a party can take part in a command.
 struct Offer {
   ExprId guard;
   std::vector<Branch> branches;
+  Loc loc;
+};
+
+/// The end of the window of an input arc.
+struct Deadline {
+  SlotId timer;
+  ExprId applies;
+  ExprId high;
   Loc loc;
 };
 
@@ -125,6 +136,9 @@ struct Command {
   /// For a starter: it is enabled now or after a wait, and the least such wait.
   ExprId awaited;
   ExprId wait;
+  /// For a transition: its guard but for the windows, and one deadline for each of those.
+  ExprId untimedGuard;
+  std::vector<Deadline> deadlines;
 };
 
 /// Commands of one role, among which chance picks an enabled one to fire without other starters.
@@ -179,6 +193,10 @@ struct Machine {
   /// Adds a timer for each clock, which ticks until no test can tell the difference. `runs` says
   /// where a clock is live. The properties must be there.
   void addClockTimers(llvm::function_ref<ExprId(SlotId)> runs);
+  ExprId read(SlotId slot) {
+    return ir.leaf(slots[slot].kind == SlotKind::Clock ? Op::Clock : Op::Slot, slots[slot].type,
+                   slot.index);
+  }
   std::vector<int64_t> initialState() const;
   std::vector<const Cell *> cells() const;
   /// The slots that these read, in order and each once.

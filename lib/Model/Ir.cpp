@@ -186,6 +186,15 @@ ExprId Ir::threshold(ExprId measure, Op comparison, ExprId limit) {
               expr.loc, int64_t(comparison));
 }
 
+bool Ir::needsSampling(ExprId id) const {
+  bool found = false;
+  if (id && (*this)[id].has(IsQuery | IsTemporal))
+    walk(id, [&](const Expr &expr) {
+      found |= isMeasure(expr.op) && Measure::decoded(expr.value).direction == Direction::Sampled;
+    });
+  return found;
+}
+
 bool Ir::isConstant(ExprId id) const {
   return (*this)[id].op == Op::Integer || (*this)[id].op == Op::Fraction;
 }
@@ -246,6 +255,29 @@ void Ir::walk(StmtId root, llvm::function_ref<void(const Expr &)> visit) const {
   Walker walker(*this, visit);
   walker.add(root);
   walker.run();
+}
+
+void Ir::forEachAssigned(StmtId root, llvm::function_ref<void(ExprId)> visit) const {
+  std::vector<StmtId> open = {root};
+  walk(root, [&](const Expr &expr) {
+    if (expr.op == Op::Call)
+      open.push_back(functions[FunctionId(expr.value)].body);
+  });
+  auto leaves = [&](auto &self, ExprId target) -> void {
+    if ((*this)[target].op != Op::Select)
+      visit(target);
+    else
+      for (ExprId item : llvm::drop_begin((*this)[target].operands))
+        self(self, item);
+  };
+  for (size_t i = 0; i < open.size(); ++i) {
+    if (!open[i])
+      continue;
+    const Stmt &stmt = stmts[open[i]];
+    llvm::append_range(open, stmt.children);
+    if (stmt.kind == StmtKind::Assign)
+      leaves(leaves, stmt.target);
+  }
 }
 
 ExprId Rewriter::operator()(ExprId id) {

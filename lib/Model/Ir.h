@@ -60,8 +60,8 @@ Op comparisonNamed(std::string_view text);
 
 inline bool isMeasure(Op op) { return op >= Op::ChanceOfNext && op <= Op::RewardWithin; }
 
-/// `Unique` asks for the value on which all schedulers agree.
-enum class Direction : uint8_t { Unique, Least, Greatest };
+/// `Unique` asks for the value on which all schedulers agree, and `Sampled` for an estimate.
+enum class Direction : uint8_t { Unique, Least, Greatest, Sampled };
 
 /// What a chance or an expectation is about.
 struct Measure {
@@ -129,6 +129,9 @@ struct Function {
   LocalId result;
   StmtId body;
   uint16_t traits = 0;
+  /// It stands for an expression with an effect, never returns early, and shares its caller's
+  /// locals.
+  bool isInline = false;
 };
 
 /// Equal expressions get one id, and constants are folded as they are made.
@@ -176,6 +179,8 @@ public:
   /// The window of an until.
   Window windowOf(const Expr &until) const;
 
+  /// Whether it holds a `Pr`.
+  bool needsSampling(ExprId id) const;
   bool isConstant(ExprId id) const;
   bool is(ExprId id, int64_t value) const;
   /// The value of a constant.
@@ -192,6 +197,9 @@ public:
   void walk(ExprId root, llvm::function_ref<void(const Expr &)> visit) const;
   /// The same for what a statement reads. The places that it assigns are not read.
   void walk(StmtId root, llvm::function_ref<void(const Expr &)> visit) const;
+
+  /// Calls `visit` for each leaf that a statement may assign, in called functions too.
+  void forEachAssigned(StmtId root, llvm::function_ref<void(ExprId)> visit) const;
 
   IdVector<StmtId, Stmt> stmts;
   IdVector<LocalId, Local> locals;

@@ -93,7 +93,7 @@ std::string IrPrinter::temporal(const Expr &expr) const {
 }
 
 std::string IrPrinter::measure(const Expr &expr, const std::string &relation) const {
-  static constexpr const char *directions[] = {"", "min", "max"};
+  static constexpr const char *directions[] = {"", "min", "max", "r"};
   Measure about = Measure::decoded(expr.value);
   std::string head = expr.op < Op::RewardUntil ? "P" : about.reward < 0 ? "T" : "R";
   head += directions[size_t(about.direction)] +

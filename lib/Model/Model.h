@@ -149,6 +149,9 @@ struct Automaton {
   ElementId element;
   std::vector<LocationId> locations;
   LocationId initial;
+  /// The template, and the integers that it was given. Only exporters ask.
+  std::string origin;
+  std::vector<std::pair<std::string, int64_t>> arguments;
 };
 
 enum class Urgency : uint8_t { None, Urgent, Committed };
@@ -299,6 +302,7 @@ std::string spelled(std::string_view name);
 
 /// An expression in the user's names.
 std::string show(const Model &model, ExprId expr);
+std::string show(const Model &model, StmtId statement);
 
 /// The text of `reknit dump --stage model`.
 std::string print(const Model &model);

@@ -14,6 +14,8 @@ public:
 
   std::string print(ExprId expr) const { return show(expr); }
 
+  std::string print(StmtId statement) const { return show(statement, 0); }
+
   std::string print() {
     static constexpr const char *stepModes[] = {"single", "any", "maximal"};
     std::string text = fmt::format("semantics steps={} time={}\n", stepModes[size_t(model.steps)],
@@ -154,6 +156,10 @@ private:
 } // namespace
 
 std::string show(const Model &model, ExprId expr) { return ModelPrinter(model).print(expr); }
+
+std::string show(const Model &model, StmtId statement) {
+  return ModelPrinter(model).print(statement);
+}
 
 std::string print(const Model &model) { return ModelPrinter(model).print(); }
 

@@ -143,10 +143,19 @@ Operand Elaborator::measure(const ast::Expr &expr, Measure about, Context contex
                                 : "an expectation takes `F f`, without a bound, or `C<=k`");
     return {};
   }
+  if (about.direction == Direction::Sampled && !limit.loc) {
+    diagnostics.report(Code::Misplaced, path.loc,
+                       "a simulation must end, so `Pr` takes a bound, as in `F<=100 f`");
+    return {};
+  }
   std::vector<ExprId> operands;
   operands.reserve(expr.operands.size());
   for (const ast::Expr &operand : expr.operands)
-    operands.push_back(condition(operand, context.allowing(inStateFormula)).id);
+    operands.push_back(
+        condition(operand, context.allowing(about.direction == Direction::Sampled
+                                                ? inStateFormula & ~(IsTemporal | IsQuery)
+                                                : inStateFormula))
+            .id);
   std::optional<Window> bound = limit.loc ? window(limit, limit, limit.loc, context) : Window();
   if (!bound || llvm::is_contained(operands, ExprId()))
     return {};
@@ -166,6 +175,7 @@ Operand Elaborator::query(const ast::Expr &expr, Context context) {
   const std::string &word = expr.word.text;
   Direction direction = word.ends_with("min")   ? Direction::Least
                         : word.ends_with("max") ? Direction::Greatest
+                        : word == "Pr"          ? Direction::Sampled
                                                 : Direction::Unique;
   std::optional<int64_t> reward = rewardOf(expr, context);
   Operand measured = measure(expr, {direction, reward.value_or(-1)}, context);

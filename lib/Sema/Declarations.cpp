@@ -215,7 +215,12 @@ Entity Elaborator::createParameter(Symbol &symbol) {
       if (operand && ir[operand.id].op == Op::Infinity && type.builtin.text == "int")
         return Entity::of(operand);
       std::optional<ValueType> wanted = valueType(type, scope);
-      return wanted ? Entity::of(convert(operand, *wanted, loc)) : Entity();
+      operand = wanted ? convert(operand, *wanted, loc) : Operand();
+      if (AutomatonId automaton = symbol.site.scope->automaton;
+          automaton && operand && ir[operand.id].op == Op::Integer && position.empty())
+        model.automata[automaton].arguments.emplace_back(declarator.name.text,
+                                                         ir[operand.id].value);
+      return Entity::of(operand);
     });
 
   Entity passed = resolve(argument, {symbol.caller}, noun);
@@ -370,6 +375,8 @@ Scope *Elaborator::instantiate(const ast::Instance &instance, ElementId element,
   members->owner = element;
   members->automaton = net.isAutomaton ? model.addAutomaton(element) : AutomatonId();
   members->net = &entity.symbol->declarator->name.text;
+  if (members->automaton)
+    model.automata[members->automaton].origin = *members->net;
   members->instanceDepth = scope->instanceDepth + 1;
   members->suffix.clear();
   for (size_t i = 0; i < net.parameters.size(); ++i) {

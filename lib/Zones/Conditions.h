@@ -25,7 +25,7 @@ public:
   explicit Conditions(const Machine &machine);
 
   /// Counts clock 0.
-  unsigned clockCount() const { return machine.timers.size() + 1; }
+  Clock clockCount() const { return machine.timers.size() + 1; }
   /// 0 for a slot that is no clock.
   Clock clockOf(SlotId slot) const { return clocks[slot]; }
   int32_t greatestConstant() const { return horizon / 2 / int32_t(clockCount()); }

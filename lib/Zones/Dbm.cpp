@@ -70,7 +70,7 @@ Dbm::Dbm(unsigned size, Bound fill)
 
 Dbm Dbm::universe(unsigned size) {
   Dbm zone(size, unbounded);
-  for (Clock clock = 0; clock < size; ++clock)
+  for (Clock clock = 0; clock < zone.size(); ++clock)
     zone.at(0, clock) = zone.at(clock, clock) = atMost(0);
   return zone;
 }

@@ -55,7 +55,7 @@ public:
   static Dbm zero(unsigned size) { return {size, atMost(0)}; }
   static Dbm universe(unsigned size);
 
-  unsigned size() const { return count; }
+  Clock size() const { return count; }
   Bound at(Clock left, Clock right) const { return bounds[left * stride + right]; }
   Bound &at(Clock left, Clock right) { return bounds[left * stride + right]; }
   const Bound *row(Clock left) const { return &bounds[left * stride]; }
@@ -88,7 +88,7 @@ private:
   Dbm(unsigned size, Bound fill);
   void close();
 
-  unsigned count;
+  Clock count;
   /// Rows are padded with `unbounded` to whole vectors.
   unsigned stride;
   llvm::SmallVector<Bound, 0> bounds;

@@ -8,15 +8,17 @@
 
 namespace reknit::test {
 
-Machine machineOf(const std::string &text) {
+Model modelOf(const std::string &text) {
   Sources sources;
   Diagnostics diagnostics;
   Model model = compile(sources.add("test.rkn", text), {}, sources, diagnostics);
   for (const Diagnostic &diagnostic : diagnostics.take())
     if (isError(diagnostic.code))
       throw std::runtime_error(render(diagnostic, sources, false));
-  return lower(model);
+  return model;
 }
+
+Machine machineOf(const std::string &text) { return lower(modelOf(text)); }
 
 void forRandomCases(int cases, const std::function<void()> &property) {
   auto setting = [](const char *name, long otherwise) {

@@ -8,6 +8,7 @@
 namespace reknit::test {
 
 /// Throws if the text has errors.
+Model modelOf(const std::string &text);
 Machine machineOf(const std::string &text);
 
 /// Runs a RapidCheck property on `cases` seeded cases, and fails the test if it does not hold.

@@ -14,9 +14,8 @@ void makeConstant(Shape &shape) {
 
 } // namespace
 
-void Reader::bind(Scope *scope, antlr4::tree::TerminalNode *name, Object object) {
-  if (auto [entry, isNew] = scope->names.try_emplace(name->getText(), std::move(object), at(name));
-      !isNew)
+void Reader::bind(Scope *scope, antlr4::tree::TerminalNode *name, const Object &object) {
+  if (auto [entry, isNew] = scope->names.try_emplace(name->getText(), object, at(name)); !isNew)
     diagnostics.report(Code::DuplicateName, at(name), "`{}` is declared twice", name->getText())
         .note(entry->second.second, "the other declaration is here");
 }
@@ -93,8 +92,8 @@ Shape Reader::shapeOf(P::TypeContext *context, Scope *scope) {
   }
   for (antlr4::Token *trait : context->traits) {
     std::string text = trait->getText();
-    if (text == "hybrid")
-      refuse(at(trait), "hybrid clocks");
+    if (text == "hybrid" && shape.kind == Kind::Clock)
+      shape.kind = Kind::Hybrid;
     if (text == "const")
       makeConstant(shape);
     shape.isUrgent |= text == "urgent";
@@ -186,6 +185,8 @@ Object Reader::newVariable(const Shape &shape, const std::string &name, ExprId i
         ir.integer(
             model.addChannel({.name = name, .loc = loc}, {{}, shape.isUrgent, shape.isBroadcast})
                 .index)};
+  if (shape.kind == Shape::Kind::Hybrid)
+    return {Object::Kind::Hybrid};
   int64_t value = initial ? constant(initial, loc) : 0;
   if (shape.kind == Shape::Kind::Clock) {
     if (value != 0)

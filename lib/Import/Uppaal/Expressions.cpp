@@ -139,6 +139,12 @@ private:
   }
 
   Operand assignment(const std::string &op, const Operand &written, Operand source, Loc loc) {
+    // Nothing that decides a verdict can read a hybrid clock, so its value is not kept.
+    if (written.kind == Kind::Hybrid)
+      return value(source.kind == Kind::Hybrid
+                       ? ir.integer(0)
+                       : reader.without(HasEffect, reader.number(source), loc),
+                   loc);
     std::vector<StmtId> work;
     Operand target = reader.pinned(written, work);
     if (op != "=" && op != ":=")
@@ -154,7 +160,7 @@ private:
 
   ExprId comparison(const std::string &op, const Operand &left, const Operand &right, Loc loc) {
     if (left.kind == Kind::ClockRate)
-      return op == "==" && ir.is(reader.number(right), 1)
+      return op == "==" && (left.isAssignable || ir.is(reader.number(right), 1))
                  ? ir.boolean(true)
                  : (refuse(loc, "stopwatches, and clocks of another rate than 1,"), ExprId());
     if (left.parts && levelOf(op) == Equality) {
@@ -177,7 +183,8 @@ private:
       return op == Op::Add ? reader.number(one) : reader.truth(one);
     };
     Level level = levelOf(nextOperator());
-    std::vector<ExprId> items = {convert(first)};
+    bool isHybrid = first.kind == Kind::Hybrid && op == Op::Add;
+    std::vector<ExprId> items = {isHybrid ? ir.integer(0) : convert(first)};
     Loc loc = first.loc;
     while (position < infixes.size() && levelOf(nextOperator()) == level &&
            nextOperator() != "xor" && nextOperator() != "imply") {
@@ -186,7 +193,10 @@ private:
       loc = loc.through(next.loc);
       items.push_back(negates ? reader.make(Op::Negate, {convert(next)}, loc) : convert(next));
     }
-    return value(reader.make(op, items, loc), loc);
+    ExprId whole = reader.make(op, items, loc);
+    return isHybrid && !ir[whole].has(HasEffect)
+               ? first
+               : value(isHybrid ? reader.number(first) : whole, loc);
   }
 
   Operand binary(const Operand &left) {
@@ -272,6 +282,8 @@ ExprId Reader::arithmetic(const std::string &op, ExprId left, ExprId right, Loc 
 }
 
 ExprId Reader::number(const Operand &operand) {
+  if (operand.kind == Kind::Hybrid)
+    refuse(operand.loc, "the values of hybrid clocks");
   if (operand.kind != Kind::Value)
     throw Fault(Code::TypeMismatch, operand.loc,
                 ticked(abbreviated(sources.text(operand.loc), 60)) + " is not a single value");
@@ -377,7 +389,7 @@ Reader::Operand Reader::postfix(P::PrimaryContext *primary,
                                 suffix->NAME()->getText()));
       become((*result.parts)[field]);
     } else if (op == "'") {
-      become({Kind::ClockRate});
+      become({Kind::ClockRate, {}, result.kind == Kind::Hybrid});
     } else {
       ExprId before = newLocal({Shape::Kind::Int, INT64_MIN, infinity}, "before");
       Operand changed{Object::of(arithmetic(op.substr(1), before, ir.integer(1), result.loc)),

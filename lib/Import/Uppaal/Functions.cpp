@@ -12,7 +12,6 @@ namespace {
 using Kind = Object::Kind;
 
 const Shape anyInteger{Shape::Kind::Int, INT64_MIN, infinity};
-constexpr const char *effectName = "effect";
 
 uint16_t readsOf(const Ir &ir, StmtId body) {
   uint16_t traits = 0;
@@ -33,8 +32,12 @@ ExprId Reader::effectful(StmtId work, ExprId result, Loc loc) {
   ExprId stored = newLocal(
       ir[result].type == Type::Bool ? Shape{Shape::Kind::Bool, 0, 1} : anyInteger, "result");
   StmtId body = ir.stmts.add({.children = {work, ir.assign(stored, result, loc)}});
-  FunctionId id = ir.functions.add(
-      {effectName, {}, LocalId(ir[stored].value), body, uint16_t(HasEffect | readsOf(ir, body))});
+  FunctionId id = ir.functions.add({"effect",
+                                    {},
+                                    LocalId(ir[stored].value),
+                                    body,
+                                    uint16_t(HasEffect | readsOf(ir, body)),
+                                    true});
   return ir.make(Op::Call, {}, loc, id.index);
 }
 
@@ -90,7 +93,7 @@ StmtId Reader::effects(const std::vector<P::ExpressionContext *> &contexts, Scop
                         operand.kind == Kind::Nothing ? operand.id : number(operand), at(context));
     const Function *callee =
         ir[id].op == Op::Call ? &ir.functions[FunctionId(ir[id].value)] : nullptr;
-    if (callee && callee->name == effectName)
+    if (callee && callee->isInline)
       parts.push_back(ir.stmts[callee->body].children[0]);
     else if (callee)
       parts.push_back(ir.stmts.add({.kind = StmtKind::Call, .loc = at(context), .value = id}));
@@ -169,7 +172,7 @@ Object Reader::call(const Operand &callee, P::ArgumentsContext *context, Scope *
 
   auto firstLocal = int64_t(ir.locals.size());
   Scope *inner = newScope(callee.scope);
-  Function function{name == effectName ? name + "_" : name};
+  Function function{name};
   std::vector<ExprId> arguments;
   bool isShared = true;
   for (auto [parameter, argument] : llvm::zip(parameters, given)) {

@@ -20,7 +20,7 @@ struct Scope;
 
 /// A type of UPPAAL's.
 struct Shape {
-  enum class Kind : uint8_t { Int, Bool, Clock, Channel, Void, Array, Struct };
+  enum class Kind : uint8_t { Int, Bool, Clock, Channel, Hybrid, Void, Array, Struct };
 
   bool isScalar() const { return kind == Kind::Int || kind == Kind::Bool; }
 
@@ -47,6 +47,7 @@ struct Object {
     Struct,
     Nothing,
     ClockRate,
+    Hybrid,
     Type,
     Function,
     Template,
@@ -114,7 +115,7 @@ private:
 
   // Declarations.cpp
   Scope *newScope(Scope *parent) { return &scopes.emplace_back(Scope{parent, {}}); }
-  void bind(Scope *scope, antlr4::tree::TerminalNode *name, Object object);
+  void bind(Scope *scope, antlr4::tree::TerminalNode *name, const Object &object);
   Object lookUp(antlr4::Token *name, Scope *scope, bool membersOnly = false);
   Shape shapeOf(P::TypeContext *context, Scope *scope);
   Shape shapeOf(Shape base, P::DeclaratorContext *declarator, Scope *scope);

@@ -115,6 +115,11 @@ Object Reader::instantiate(const Object &prototype, const std::string &name,
 void Reader::addAutomaton(xml_node node, const std::string &name, Scope *scope, Loc loc) {
   ElementId owner = model.elements.add({.kind = ElementKind::Instance, .name = name, .loc = loc});
   AutomatonId automaton = model.addAutomaton(owner);
+  model.automata[automaton].origin = textOf(childOf(node, "name"));
+  for (const auto &[own, entry] : scope->names)
+    if (const Object &object = entry.first;
+        object.kind == Kind::Value && ir[object.id].op == Op::Integer)
+      model.automata[automaton].arguments.emplace_back(own, ir[object.id].value);
   Nodes locations;
   std::vector<std::pair<std::string, LocationId>> names;
   for (xml_node location : node.children("location")) {
