@@ -33,5 +33,7 @@ if shutil.which("prism"):
 if found := shutil.which("syntaxcheck"):
     config.available_features.add("utap")
     config.substitutions.append(("%utap", str(Path(found).resolve().parents[1])))
+if shutil.which("nvim"):
+    config.available_features.add("neovim")
 if shutil.which("dot"):
     config.available_features.add("graphviz")

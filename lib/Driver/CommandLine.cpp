@@ -41,9 +41,7 @@ uint64_t bytes(const std::string &text) {
   return ceilingOf(amount).get_num().get_ui();
 }
 
-void addInput(CLI::App &command, Options &options) {
-  command.add_option("FILE", options.input.path, "The model; its format is told from its content")
-      ->required();
+void addConstants(CLI::App &command, Options &options) {
   auto define = [&](const std::vector<std::string> &texts) {
     for (const std::string &text : texts)
       options.constants.add(decode(text));
@@ -96,11 +94,14 @@ void addCommon(CLI::App &command, Options &options) {
   command.add_option("--seed", "The seed of random choices; an exhaustive search makes none")
       ->type_name("N")
       ->check(CLI::NonNegativeNumber.description(""));
-  command.add_flag("--csv", options.csv, "Print the results as CSV")
-      ->excludes(command.add_flag("--json", options.json, "Print one JSON object"));
+  command.add_flag("--json", options.json, "Print one JSON object");
+  command.add_flag("-q,--quiet", options.quiet, "Leave out traces, warnings and progress");
+}
+
+void addTables(CLI::App &command, Options &options) {
+  command.add_flag("--csv", options.csv, "Print the results as CSV")->excludes("--json");
   command.add_option("--plot", options.plotPath, "Draw the results of a sweep")
       ->type_name("OUT.svg");
-  command.add_flag("-q,--quiet", options.quiet, "Leave out traces, warnings and progress");
 }
 
 void addNumbers(CLI::App &command, Options &options) {
@@ -131,8 +132,8 @@ void checkCombination(const Options &options) {
     refuse("--plot draws a sweep; give a constant several values, as in `-D N=2..10`");
   if (isSwept &&
       (options.verb >= Verb::Dump || !options.graphPath.empty() || !options.strategyPath.empty()))
-    refuse(
-        "`dump`, `export`, --graph and --strategy take one value for each constant, not a sweep");
+    refuse("`dump`, `export`, `test`, --graph and --strategy take one value for each constant, not "
+           "a sweep");
 }
 
 std::string suggestion(const CLI::App &app, llvm::ArrayRef<const char *> arguments) {
@@ -161,7 +162,14 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
   auto addVerb = [&](Verb verb, const char *name, const char *help) -> CLI::App & {
     CLI::App &command = *app.add_subcommand(name, help);
     command.callback([&options, verb] { options.verb = verb; });
-    addInput(command, options);
+    if (verb < Verb::Format)
+      command
+          .add_option("FILE", options.input.path, "The model; its format is told from its content")
+          ->required();
+    else if (verb != Verb::Serve)
+      command.add_option("PATH", options.paths, "Files, or folders to search")->required();
+    if (verb < Verb::Format || verb == Verb::Test)
+      addConstants(command, options);
     return command;
   };
 
@@ -169,11 +177,13 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
   addProperties(check, options);
   addNumbers(check, options);
   addCommon(check, options);
+  addTables(check, options);
   CLI::App &explore =
       addVerb(Verb::Explore, "explore", "Count states, edges, deadlocks and configurations");
   explore.add_option("--graph", options.graphPath, "Write the state graph for Graphviz")
       ->type_name("OUT.dot");
   addCommon(explore, options);
+  addTables(explore, options);
   CLI::App &compile = addVerb(Verb::Export, "export", "Compile a model for another tool");
   compile.add_option("--to", options.exporting.target, "The format")
       ->required()
@@ -188,6 +198,22 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
       ->type_name("NAME");
   addProperties(compile, options);
   addCommon(compile, options);
+  CLI::App &test =
+      addVerb(Verb::Test, "test", "Compare the results of models with their golden files");
+  test.add_flag("--update", options.updates, "Rewrite the golden files");
+  test.add_option("--export", options.goldenExports, "Also compare these exports, from now on")
+      ->check(CLI::IsMember({"prism", "uppaal", "pnml", "dot", "rkn"}))
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  test.add_option("--junit", options.junitPath, "Write a report for CI")->type_name("OUT");
+  addCommon(test, options);
+  CLI::App &format = addVerb(Verb::Format, "fmt",
+                             "Rewrite .rkn files in the one style; `-` is the standard input");
+  format.add_flag("--check", options.onlyChecks, "Change nothing, and show what would change");
+  format.add_flag("-q,--quiet", options.quiet, "With --check, only name the files");
+  addVerb(Verb::Serve, "lsp", "Run the language server")
+      .add_flag("--stdio")
+      ->description("Use the standard input and output, as it always does");
   CLI::App &dump = addVerb(Verb::Dump, "dump", "Print one of the compiler's stages");
   options.stage = "model";
   dump.add_option("--stage", options.stage, "The stage (default: model)")

@@ -6,6 +6,7 @@
 #include "Export/Rkn/Rkn.h"
 #include "Export/Uppaal/Uppaal.h"
 #include "Support/Text.h"
+#include "Syntax/Format.h"
 
 namespace reknit {
 namespace {
@@ -48,6 +49,12 @@ auto surveyor(const Budget &budget) {
     found.isChain = asksForChain && space->isComplete && leavesNoChoice(*space);
     return found;
   };
+}
+
+std::string tidied(const std::string &text) {
+  Sources sources;
+  Diagnostics diagnostics;
+  return formatted(sources.add({}, text), sources, diagnostics).value_or(text);
 }
 
 void select(Model &model, const std::string &name, bool keepsRules, Diagnostics &diagnostics) {
@@ -117,7 +124,7 @@ std::vector<std::string> exportModel(Loader &loader, const std::vector<Definitio
   }
   return {target == "uppaal" ? toUppaal(model, budget, diagnostics)
           : target == "pnml" ? toPnml(lower(model), budget, diagnostics)
-                             : exportRkn(std::move(model), diagnostics)};
+                             : tidied(exportRkn(std::move(model), diagnostics))};
 }
 
 } // namespace reknit

@@ -3,7 +3,9 @@
 #include "Driver/Main.h"
 
 #include "Driver/Console.h"
+#include "Driver/FormatFiles.h"
 #include "Driver/Render.h"
+#include "Driver/TestModels.h"
 #include "Support/Parallel.h"
 #include "Support/Terminal.h"
 #include "Syntax/Parse.h"
@@ -19,6 +21,8 @@ namespace {
 
 class Invocation {
 public:
+  explicit Invocation(int (*serve)()) : serve(serve) {}
+
   ExitCode run(int argc, const char *const *argv) {
     // A wrong call is reported as JSON too, if that much of it can be understood.
     options.json =
@@ -32,7 +36,7 @@ public:
       }
     });
     guarded([&] { conclude(); });
-    return exitCodeOf(runs);
+    return exitCodeOf(runs) == ExitCode::Success ? ownCode : exitCodeOf(runs);
   }
 
 private:
@@ -67,6 +71,15 @@ private:
     budget.maxBytes = options.maxBytes.value_or(budget.maxBytes);
     budget.maxSeconds = options.maxSeconds;
     budget.showProgress = console.progress();
+    if (options.verb >= Verb::Format) {
+      if (options.verb == Verb::Test)
+        catchInterrupts();
+      ownCode = options.verb == Verb::Serve  ? ExitCode(serve())
+                : options.verb == Verb::Test ? testModels(options, budget, console)
+                                             : formatFiles(options, sources, console, diagnostics);
+      options.json = false;
+      return;
+    }
     Loader loader(options.input, sources, budget);
     if (options.verb >= Verb::Dump) {
       options.verb == Verb::Dump ? dump(loader) : write(loader);
@@ -235,6 +248,9 @@ private:
       console.print(renderStatistics(*run.report.statistics));
   }
 
+  int (*serve)();
+  /// Of a command that makes no runs.
+  ExitCode ownCode = ExitCode::Success;
   Budget budget;
   Options options;
   Sources sources;
@@ -247,15 +263,13 @@ private:
 
 } // namespace
 
-int runProgram(int argc, const char *const *argv) {
+int runProgram(int argc, const char *const *argv, int (*serve)()) {
   // A closed pipe or a file size limit is then a failed write, which is reported.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);
 
-  // The front end recurses as deep as the input limits allow, whatever stack the shell gives.
-  constexpr unsigned stackBytes = 64 << 20;
   ExitCode code{};
-  llvm::thread worker({stackBytes}, [&] { code = Invocation().run(argc, argv); });
+  llvm::thread worker({largeStack}, [&] { code = Invocation(serve).run(argc, argv); });
   worker.join();
   return int(code);
 }

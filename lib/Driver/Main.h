@@ -4,6 +4,6 @@
 namespace reknit {
 
 /// Returns the exit code.
-int runProgram(int argc, const char *const *argv);
+int runProgram(int argc, const char *const *argv, int (*serve)());
 
 } // namespace reknit

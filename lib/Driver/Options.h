@@ -7,7 +7,7 @@
 
 namespace reknit {
 
-enum class Verb : uint8_t { Check, Explore, Dump, Export };
+enum class Verb : uint8_t { Check, Explore, Dump, Export, Format, Test, Serve };
 
 struct Options {
   Verb verb = Verb::Check;
@@ -20,6 +20,13 @@ struct Options {
   std::string stage;
   ExportOptions exporting;
   std::string outputPath;
+
+  /// For `fmt` and `test`.
+  std::vector<std::string> paths;
+  std::vector<std::string> goldenExports;
+  std::string junitPath;
+  bool onlyChecks = false;
+  bool updates = false;
 
   std::optional<unsigned> threads;
   std::optional<uint64_t> maxStates;

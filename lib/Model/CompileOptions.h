@@ -2,6 +2,7 @@
 #pragma once
 
 #include "Support/Budget.h"
+#include "Support/Source.h"
 
 #include <cstdint>
 #include <string>
@@ -22,6 +23,10 @@ struct CompileOptions {
   std::vector<uint32_t> propertyFiles;
   /// If given, compiling throws LimitReached once it is used up.
   const Budget *budget = nullptr;
+  /// For an editor: gives an imported file in place of the disk, and hears the value or the type
+  /// of each name that has one, once for each instance.
+  std::function<std::string(const std::string &)> readImport;
+  std::function<void(Loc, const std::string &)> noteMeaning;
 };
 
 } // namespace reknit

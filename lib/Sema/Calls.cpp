@@ -170,3 +170,10 @@ Entity Elaborator::createFunction(Symbol &symbol) {
 }
 
 } // namespace reknit::sema
+
+std::vector<std::string> reknit::builtinNames() {
+  std::vector<std::string> names;
+  for (const auto &entry : sema::builtins())
+    names.push_back(entry.first);
+  return names;
+}

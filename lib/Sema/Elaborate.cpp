@@ -49,6 +49,38 @@ void Elaborator::run(uint32_t file) {
   }
   if (!diagnostics.hasErrors())
     warnOfUnusedNames();
+  if (options.noteMeaning)
+    noteMeanings();
+}
+
+/// Empty unless it is a constant, or an array of them.
+std::string Elaborator::valueOf(const Entity &entity) const {
+  if (entity.kind == Entity::Kind::Value &&
+      (ir.isConstant(entity.value.id) || ir[entity.value.id].op == Op::Infinity))
+    return entity.value.enumeration
+               ? model.enums[entity.value.enumeration].members[ir[entity.value.id].value]
+               : show(model, entity.value.id);
+  std::vector<std::string> items;
+  if (entity.kind == Entity::Kind::Array)
+    for (const Entity &item : llvm::ArrayRef<Entity>(entity.items->entities).take_front(40))
+      if (items.emplace_back(valueOf(item)).empty())
+        return {};
+  return items.empty() ? "" : abbreviated("[" + joined(items, ", ") + "]", 80);
+}
+
+void Elaborator::noteMeanings() {
+  for (const Symbol &symbol : symbols) {
+    const Entity &entity = symbol.entity;
+    if (!symbol.loc || (symbol.decl && symbol.decl->as<ast::Enum>()))
+      continue;
+    if (std::string value = valueOf(entity); !value.empty())
+      options.noteMeaning(symbol.loc, "= " + value);
+    else if (entity.kind == Entity::Kind::Value || entity.kind == Entity::Kind::Local)
+      options.noteMeaning(symbol.loc, describe(entity.value));
+    else if (entity.kind == Entity::Kind::Array)
+      options.noteMeaning(symbol.loc,
+                          "an array of " + counted(entity.items->entities.size(), "item"));
+  }
 }
 
 void Elaborator::spend(int64_t elements, Loc loc) {

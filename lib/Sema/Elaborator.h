@@ -44,6 +44,8 @@ private:
   void addProperties();
   void addProperty(std::string name, Loc loc, const ast::Property &property, Scope *scope);
   void warnOfUnusedNames();
+  std::string valueOf(const Entity &entity) const;
+  void noteMeanings();
   void spend(int64_t elements, Loc loc);
   void pace();
 

@@ -6,17 +6,14 @@
 
 #include <filesystem>
 
-namespace reknit::sema {
-namespace {
-
-const std::map<std::string, const char *> &standardLibrary() {
+const std::map<std::string, const char *> &reknit::standardLibrary() {
   static const std::map<std::string, const char *> modules = {
 #include "Stdlib.inc"
   };
   return modules;
 }
 
-} // namespace
+namespace reknit::sema {
 
 void Elaborator::declareFile(uint32_t file, const std::string &identity, Scope *scope) {
   importedFiles.insert(identity);
@@ -39,8 +36,7 @@ void Elaborator::declareImport(const ast::Decl &decl, Site site) {
   std::string identity = name;
   if (isPath) {
     name = fs::path(sources.name(target.loc.file)).parent_path() / target.text;
-    std::error_code error;
-    identity = fs::weakly_canonical(name, error);
+    identity = canonicalPath(name);
   }
 
   auto open =
@@ -62,7 +58,7 @@ void Elaborator::declareImport(const ast::Decl &decl, Site site) {
   std::string text;
   if (isPath) {
     try {
-      text = readText(name);
+      text = options.readImport ? options.readImport(name) : readText(name);
     } catch (const Fault &fault) {
       // Without the file, every use of its names would be another error.
       throw Fault(fault.code, target.loc, fault.what());

@@ -11,14 +11,6 @@ using Kind = Entity::Kind;
 using ForDecl = ast::For<ast::Decl>;
 using IfDecl = ast::If<ast::Decl>;
 
-bool declaresElements(const ast::Decl &decl) {
-  return decl.as<ast::Place>() || decl.as<ast::Var>() || decl.as<ast::Transition>() ||
-         decl.as<ast::Instance>() || decl.as<ast::Port>() || decl.as<ast::Rule>() ||
-         decl.as<ast::Resource>() || decl.as<ast::Choice>() || decl.as<ast::Reward>() ||
-         decl.as<ast::Clock>() || decl.as<ast::Channel>() || decl.as<ast::Location>() ||
-         decl.as<ast::Edge>();
-}
-
 /// The names that `decl` may add to the scope it stands in. Only elements leave a `for`.
 void collectNames(const ast::Decl &decl, bool elementsOnly,
                   std::map<std::string, const ast::Declarator *> &names) {

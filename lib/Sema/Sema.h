@@ -14,4 +14,9 @@ Model compile(uint32_t file, const CompileOptions &options, Sources &sources,
 void compileProperties(Model &model, const std::map<std::string, ElementId> &names,
                        const CompileOptions &options, Sources &sources, Diagnostics &diagnostics);
 
+/// The text of each module, by its name.
+const std::map<std::string, const char *> &standardLibrary();
+
+std::vector<std::string> builtinNames();
+
 } // namespace reknit

@@ -36,7 +36,7 @@ double Budget::elapsedSeconds() const {
 }
 
 void Budget::poll() const {
-  if (interrupted.load(std::memory_order_relaxed))
+  if (interrupted.load(std::memory_order_relaxed) || isCancelled.load(std::memory_order_relaxed))
     throw LimitReached("interrupted");
   if (maxSeconds && elapsedSeconds() > *maxSeconds)
     throw LimitReached(fmt::format("the time limit of {} s was reached", *maxSeconds));

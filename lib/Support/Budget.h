@@ -32,10 +32,13 @@ public:
   uint32_t grain = 256;
   /// Receives a line about the work in hand, a few times a second after the first second.
   std::function<void(const std::string &)> showProgress;
+  /// Another thread may set it to end the work.
+  std::atomic<bool> isCancelled = false;
 
   double elapsedSeconds() const;
   /// Throws LimitReached once the time is up or the user has interrupted. Any thread may call it.
   void poll() const;
+  bool isSpent() const { return isInterrupted() || (maxSeconds && elapsedSeconds() > *maxSeconds); }
   /// Throws unless the process may grow by `bytes`.
   void claim(uint64_t bytes) const;
   /// Calls `describe` only if a progress line is due.

@@ -34,7 +34,7 @@ bool looksLikeXml(std::string_view text) {
   return first != std::string_view::npos && text[first] == '<';
 }
 
-std::string readText(const std::string &path) {
+std::string readBytes(const std::string &path) {
   int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0)
     failToRead(path, strerror(errno));
@@ -59,10 +59,55 @@ std::string readText(const std::string &path) {
     if (std::max<size_t>(bytes.size(), status.st_size) > (isXml ? maxXmlBytes : maxSourceBytes))
       refuseSize(path, isXml);
   }
+  return bytes;
+}
+
+std::string textOf(std::string_view bytes, const std::string &path) {
   std::string text = decode(bytes);
   if (text.find('\0') != std::string::npos)
     failToRead(path, "it is not a text file");
   return text;
+}
+
+std::string readText(const std::string &path) { return textOf(readBytes(path), path); }
+
+std::string canonicalPath(const std::string &path) {
+  std::error_code error;
+  std::string whole =
+      std::filesystem::weakly_canonical(std::filesystem::absolute(path, error), error);
+  return error ? path : whole;
+}
+
+std::vector<std::string> filesUnder(const std::vector<std::string> &paths,
+                                    const std::function<bool(const std::string &)> &fits) {
+  namespace fs = std::filesystem;
+  std::vector<std::string> files;
+  for (const std::string &path : paths) {
+    std::error_code error;
+    if (!fs::is_directory(path, error)) {
+      files.push_back(path);
+      continue;
+    }
+    auto first = ptrdiff_t(files.size());
+    for (fs::recursive_directory_iterator
+             entry(path, fs::directory_options::skip_permission_denied, error),
+         end;
+         !error && entry != end; entry.increment(error))
+      if (std::error_code unknown; entry->path().filename().string().starts_with('.'))
+        entry.disable_recursion_pending();
+      else if (entry->is_regular_file(unknown) && fits(entry->path()))
+        files.push_back(entry->path().lexically_normal());
+    if (error)
+      failToRead(path, error.message().c_str());
+    std::sort(files.begin() + first, files.end());
+  }
+  return files;
+}
+
+void writeFile(const std::string &path, std::string_view text) {
+  OutputFile file(path);
+  file.write(text);
+  file.commit();
 }
 
 void writeAll(int descriptor, std::string_view text, const std::string &what) {
@@ -86,6 +131,8 @@ OutputFile::OutputFile(std::string path) : path(std::move(path)) {
       destination = this->path;
     temporary = fmt::format("{}.{}.part", destination, getpid());
     descriptor = open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    if (struct stat replaced{}; descriptor >= 0 && stat(destination.c_str(), &replaced) == 0)
+      fchmod(descriptor, replaced.st_mode & 0777);
   }
   if (descriptor < 0)
     failToWrite(this->path);

@@ -2,8 +2,10 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace reknit {
 
@@ -19,6 +21,20 @@ bool looksLikeXml(std::string_view text);
 
 /// Reads and decodes a file. Throws a Fault if it is unreadable or past the limit for its kind.
 std::string readText(const std::string &path);
+/// Its two halves.
+std::string readBytes(const std::string &path);
+std::string textOf(std::string_view bytes, const std::string &path);
+
+/// Absolute and without links, as far as the file exists.
+std::string canonicalPath(const std::string &path);
+
+/// Each of `paths` that is no folder, and in order the files in and below the others that `fits`
+/// takes. Hidden files and folders are left out.
+std::vector<std::string> filesUnder(const std::vector<std::string> &paths,
+                                    const std::function<bool(const std::string &)> &fits);
+
+/// Whole or not at all.
+void writeFile(const std::string &path, std::string_view text);
 
 /// Writes all of `text` to a descriptor. Throws a Fault that names `what` if that fails.
 void writeAll(int descriptor, std::string_view text, const std::string &what);

@@ -7,6 +7,9 @@
 
 namespace reknit {
 
+/// For a thread that compiles: the front end recurses as deep as the input limits allow.
+constexpr unsigned largeStack = 64 << 20;
+
 /// The number of cores that this process may use.
 unsigned availableCores();
 

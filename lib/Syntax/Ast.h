@@ -279,6 +279,7 @@ struct Property {
 struct Decl {
   /// The first word, which says what kind of declaration this is.
   Word keyword;
+  Loc loc;
   bool isAbsent = false;
   std::vector<Declarator> names;
   using Node =
@@ -298,6 +299,12 @@ struct File {
   /// The names that stand anywhere but in their own declaration.
   std::set<std::string> mentionedNames;
 };
+
+/// In one word, which is its keyword where it has one.
+const char *kindOf(const Decl &decl);
+
+/// Whether its names are known outside a `for` around it.
+bool declaresElements(const Decl &decl);
 
 /// The text of `reknit dump --stage ast`.
 std::string print(const File &file);

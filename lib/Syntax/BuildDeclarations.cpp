@@ -10,6 +10,7 @@ ast::Block Builder::declarations(const std::vector<P::DeclarationContext *> &con
     if (context->exception)
       continue;
     ast::Decl &decl = block.emplace_back();
+    decl.loc = at(context);
     decl.isAbsent = context->absent != nullptr;
     decl.keyword = word(context->getRuleContext<antlr4::ParserRuleContext>(0)->start);
     decl.node = std::make_unique<ast::Decl::Node>(declaration(context, decl.names));

@@ -5,6 +5,7 @@ import shutil
 import statistics
 from pathlib import Path
 
+import editor
 import prism
 import spin
 import tchecker
@@ -47,7 +48,7 @@ def latency(options: argparse.Namespace) -> None:
 
 def main() -> None:
     suites = {"explicit": explicit, "latency": latency, "markov": prism.suite,
-              "zones": tchecker.suite}
+              "zones": tchecker.suite, "editor": editor.suite}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)} (default: all)")
     parser.add_argument("--reknit", type=Path, default=ROOT / "build" / "bin" / "reknit")

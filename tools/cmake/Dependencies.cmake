@@ -5,6 +5,8 @@ find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(pugixml REQUIRED)
 find_package(TBB REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_path(DTL_INCLUDE dtl/dtl.hpp REQUIRED)
 
 find_program(ANTLR_TOOL antlr4 REQUIRED)
 find_path(ANTLR_INCLUDE antlr4-runtime.h PATH_SUFFIXES antlr4-runtime REQUIRED)

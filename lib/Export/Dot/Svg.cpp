@@ -22,9 +22,7 @@ std::string renderSvg(const std::string &dot) {
       throw Fault(Code::CannotWrite, {}, "cannot make a temporary file: " + error.message());
     removers[i].setFile(paths[i]);
   }
-  OutputFile input(paths[0].str().str());
-  input.write(dot);
-  input.commit();
+  writeFile(paths[0].str().str(), dot);
   if (llvm::sys::ExecuteAndWait(*program, {"dot", "-Tsvg"}, {},
                                 {paths[0].str(), paths[1].str(), paths[2].str()}) != 0)
     throw Fault(Code::CannotWrite, {},

@@ -97,7 +97,7 @@ public:
       Updates updates(machine, none);
       ExprId guard = updates.valueOf(one.guard);
       updates.run(one.parties[0][0].branches[0].body);
-      addCases(given(ir, guard, fixed), std::move(updates.slots), fixed, {});
+      addCases(given(ir, guard, fixed), updates.slots, fixed, {});
     }
     return built();
   }

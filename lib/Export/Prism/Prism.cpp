@@ -12,8 +12,7 @@ namespace {
 
 constexpr const char *heading = "// Reknit export to PRISM, format 1\n";
 
-/// Returns its argument.
-const Machine &checkClocks(const Machine &source) {
+void checkClocks(const Machine &source) {
   if (std::optional<Note> open = source.isDense ? findOpenConstraint(source, {}) : std::nullopt)
     throw Fault(Code::Unsupported, open->loc,
                 open->message + ", which PRISM's digital clocks do not take");
@@ -28,15 +27,13 @@ const Machine &checkClocks(const Machine &source) {
         throw Fault(Code::Unsupported, test.loc,
                     "in PRISM's `pta`, a step or a wait cannot depend on this time being missed");
       });
-  return source;
 }
 
 class Writer {
 public:
   Writer(const Machine &source, Diagnostics &diagnostics)
-      : source(checkClocks(source)), diagnostics(diagnostics),
-        flat(flatten(source, observationOf(source))), machine(flat.machine), ir(machine.ir),
-        notation(flat) {}
+      : source(source), diagnostics(diagnostics), flat(flatten(source, observationOf(source))),
+        machine(flat.machine), ir(machine.ir), notation(flat) {}
 
   PrismFiles write(Surveyor survey) {
     findRanges(survey);
@@ -122,6 +119,7 @@ private:
                                            number(std::max(ranges[id].high, ranges[id].low + 1)),
                                            number(slot.initial));
       std::vector<std::string> names;
+      names.reserve(slot.valueNames.size());
       for (const std::string &name : slot.valueNames)
         names.push_back(fmt::format("{} is {}", names.size(), name));
       text += fmt::format("  {} : {};{}\n", notation.nameOf(id), type,
@@ -312,6 +310,7 @@ private:
 namespace reknit {
 
 PrismFiles exportPrism(const Machine &machine, Surveyor survey, Diagnostics &diagnostics) {
+  exporting::prism::checkClocks(machine);
   return exporting::prism::Writer(machine, diagnostics).write(survey);
 }
 

@@ -78,14 +78,16 @@ Fractions overCommonDenominator(Ir &ir, llvm::ArrayRef<ExprId> numbers, Loc loc)
   std::vector<Fraction> fractions;
   int64_t multiple = 1;
   std::set<ExprId> varying;
-  for (ExprId number : numbers)
-    if (ExprId below = fractions.emplace_back(fractionOf(ir, number, loc)).second;
-        !ir.isConstant(below))
+  for (ExprId number : numbers) {
+    ExprId below = fractions.emplace_back(fractionOf(ir, number, loc)).second;
+    if (ir.isConstant(below))
+      multiple = std::lcm(multiple, std::clamp<int64_t>(ir[below].value, 1, UINT32_MAX));
+    else
       varying.insert(below);
-    else if (ir[below].value > INT32_MAX ||
-             (multiple = std::lcm(multiple, std::max<int64_t>(ir[below].value, 1))) > INT32_MAX)
+    if (multiple > INT32_MAX)
       throw Fault(Code::Unsupported, loc,
                   "the common denominator of these fractions does not fit UPPAAL's 32 bits");
+  }
   auto factorFor = [&](ExprId below) {
     std::vector<ExprId> factors = {ir.integer(
         ir.isConstant(below) ? multiple / std::max<int64_t>(ir[below].value, 1) : multiple)};

@@ -20,9 +20,8 @@ struct Shape {
 
 std::optional<Shape> shapeOf(Ir &ir, ExprId id) {
   bool isNegated = id && ir[id].op == Op::Not;
-  if (!id ||
-      (ir[id = isNegated ? ir.negation(id) : id].op != Op::ExistsUntil &&
-       ir[id].op != Op::AllUntil) ||
+  id = isNegated ? ir.negation(id) : id;
+  if (!id || (ir[id].op != Op::ExistsUntil && ir[id].op != Op::AllUntil) ||
       !ir.is(ir[id].operands[0], 1))
     return std::nullopt;
   Shape shape{isNegated, ir[id].op == Op::AllUntil, ir.windowOf(ir[id]), ir.boolean(true), {}};

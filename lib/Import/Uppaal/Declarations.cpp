@@ -234,7 +234,7 @@ void Reader::declareVariables(P::TypeContext *type,
                        return newVariable(leaf, own, initial, loc);
                      });
     });
-    bind(scope, declarator->NAME(), std::move(object));
+    bind(scope, declarator->NAME(), object);
   }
 }
 
@@ -246,7 +246,7 @@ void Reader::declareTypes(P::TypeContext *type,
       object = {.kind = Object::Kind::Type,
                 .shape = std::make_shared<Shape>(shapeOf(shapeOf(type, scope), declarator, scope))};
     });
-    bind(scope, declarator->NAME(), std::move(object));
+    bind(scope, declarator->NAME(), object);
   }
 }
 

@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.rkn setfiletype rkn
