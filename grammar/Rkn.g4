@@ -139,7 +139,7 @@ arguments : '(' (expression (',' expression)*)? ')' ;
 primary : query | literal=(NUMBER | 'true' | 'false' | 'inf') | name | '(' expression ')' ;
 query
   : (op=('P' | 'Pmin' | 'Pmax' | 'Pr' | 'T' | 'Tmin' | 'Tmax')
-     | op=('R' | 'Rmin' | 'Rmax') ('{' name '}')?)
+     | op=('R' | 'Rmin' | 'Rmax' | 'Er') ('{' name '}')?)
     ('=' '?' | relation=('<' | '<=' | '>' | '>=') limit) '[' path ']'
   ;
 path
@@ -161,8 +161,8 @@ name
   | 'choice' | 'every' | 'per' | 'refill' | 'resource' | 'reward' | 'step' | 'time' | 'uses'
   | 'automaton' | 'broadcast' | 'chan' | 'clock' | 'committed' | 'edge' | 'location' | 'rate'
   | 'recv' | 'send' | 'urgent'
-  | 'C' | 'F' | 'G' | 'P' | 'Pmax' | 'Pmin' | 'Pr' | 'R' | 'Rmax' | 'Rmin' | 'T' | 'Tmax' | 'Tmin'
-  | 'U' | 'W' | 'X'
+  | 'C' | 'Er' | 'F' | 'G' | 'P' | 'Pmax' | 'Pmin' | 'Pr' | 'R' | 'Rmax' | 'Rmin' | 'T' | 'Tmax'
+  | 'Tmin' | 'U' | 'W' | 'X'
   ;
 
 NUMBER : [0-9]+ ('.' [0-9]+)? ([eE] [+-]? [0-9]+)? ;

@@ -12,6 +12,8 @@ synchronisation : (primary suffix* direction=('!' | '?'))? EOF ;
 rate : (expression (':' expression)?)? EOF ;
 query
   : ( QUANTIFIER expression
+    | estimate=NAME '[' '<=' expression (';' expression)? ']'
+      '(' (path='<>' | path='[' ']' | path=NAME ':') expression ')' (relation=('<=' | '>=') expression)?
     | expression '-->' expression
     | extreme=NAME ('{' condition=expression '}')? ':' expression (more=',' expression)*
     ) EOF

@@ -33,6 +33,8 @@ if shutil.which("prism"):
 if found := shutil.which("syntaxcheck"):
     config.available_features.add("utap")
     config.substitutions.append(("%utap", str(Path(found).resolve().parents[1])))
+if shutil.which("chromium"):
+    config.available_features.add("chromium")
 if shutil.which("nvim"):
     config.available_features.add("neovim")
 if shutil.which("dot"):

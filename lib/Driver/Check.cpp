@@ -54,6 +54,8 @@ public:
       whole.value = apply(expr, *whole.value, *part.value);
       if (!whole.trace)
         whole.trace = std::move(part.trace);
+      if (!whole.sampling)
+        whole.sampling = std::move(part.sampling);
     }
     if (whole.value)
       whole.value->type = expr.type;
@@ -75,7 +77,7 @@ private:
       if (!part.value)
         whole = std::move(part);
       else if (whole.value && !whole.trace)
-        whole.trace = std::move(part.trace);
+        whole = std::move(part);
     }
     return whole;
   }
@@ -117,11 +119,13 @@ private:
         return nullptr;
       }
       if (machine.ir.needsSampling(property.formula)) {
-        result.reason = "`Pr` needs simulation, which this version does not have";
-        return nullptr;
+        checkSampled(ir, property.formula);
+        if (!sampler)
+          sampler = makeSamplingEngine(machine, budget, options.sampling);
+        return sampler.get();
       }
       EngineKind kind = choice.engineFor(property.formula);
-      std::unique_ptr<Engine> &engine = engines[kind == EngineKind::Zones ? 0 : 1];
+      std::unique_ptr<Engine> &engine = kind == EngineKind::Zones ? zones : ticking;
       if (!engine)
         engine = kind == EngineKind::Zones ? makeZoneEngine(machine, budget)
                                            : makeExplicitEngine(machine, budget);
@@ -158,17 +162,21 @@ private:
                      known.diagnostic.loc == incident.diagnostic.loc;
             }))
           report.incidents.push_back(std::move(incident));
-      if (report.statistics)
+      if (report.statistics) {
         part.statistics->engine = report.statistics->engine + ", " + part.statistics->engine;
+        part.statistics->runs = report.statistics->runs;
+      }
       report.statistics = std::move(part.statistics);
     }
     return chosen;
   }
 
   /// Each is tried where the one before leaves the result open.
-  std::vector<Accuracy> accuracies() const {
+  std::vector<Accuracy> accuracies(const Engine &engine) const {
     constexpr double finest = 1e-13;
     constexpr double patience = 2e10;
+    if (&engine == sampler.get())
+      return {{.slack = options.sampling.epsilon}, {.slack = options.sampling.epsilon / 3}};
     if (options.isExact)
       return {{.isExact = true}};
     return {{.slack = std::max(options.precision / 1000, finest)},
@@ -201,17 +209,25 @@ private:
     Combiner combiner(machine, engine, accuracy);
     Finding finding = combiner.evaluate(property.formula);
     result.reason = std::move(finding.reason);
+    result.sampling = std::move(finding.sampling);
+    if (result.sampling && !engine.takes(property.formula))
+      result.sampling->curve = {};
+    if (!finding.value && engine.takes(property.formula))
+      result.bounds = finding.bounds;
     if (!finding.value)
       return;
     const Value &value = *finding.value;
     if (value.interval)
       result.bounds = value.interval;
-    if (!isPrecise(value))
+    if (!result.sampling && !isPrecise(value))
       throw Undecided(
           fmt::format("the bounds did not come within the precision of {}", options.precision));
     std::optional<Rational> tolerance;
     if (property.tolerance)
       tolerance = ir.number(property.tolerance);
+    else if (result.sampling && result.expected && value.type == Type::Real)
+      tolerance = Rational(2 * options.sampling.epsilon) *
+                  std::max<Rational>(1, abs(result.expected->number));
     bool passes = result.expected ? matches(value, *result.expected, tolerance) : value.isTrue();
     if (ExprId measure = scheduledMeasure(ir, property); measure && options.wantsSchedulers)
       result.scheduler = checkedScheduler(engine, measure);
@@ -221,7 +237,7 @@ private:
     result.value = value;
     result.bounds.reset();
     result.trace = std::move(finding.trace);
-    if (machine.isDense && &engine == engines[1].get() && !combiner.survivesRounding)
+    if (machine.isDense && &engine == ticking.get() && !combiner.survivesRounding)
       report.incidents.push_back(
           {{Code::WholeUnits,
             property.loc,
@@ -239,7 +255,7 @@ private:
 
   void settle(const Property &property, Engine &engine, Result &result) {
     std::string firstReason;
-    for (const Accuracy &accuracy : accuracies())
+    for (const Accuracy &accuracy : accuracies(engine))
       try {
         attempt(property, engine, accuracy, result);
         return;
@@ -247,7 +263,9 @@ private:
         if (firstReason.empty())
           firstReason = doubt.what();
       }
-    result.reason = firstReason + "; `--exact` works on until it has the answer";
+    result.reason =
+        firstReason + (&engine == sampler.get() ? "; a lower `--epsilon` narrows them"
+                                                : "; `--exact` works on until it has the answer");
   }
 
   void judge(const Property &property, Engine *engine, Result &result) {
@@ -272,8 +290,10 @@ private:
   const Budget &budget;
   const CheckOptions &options;
   EngineChoice choice;
-  /// Zones, and the search that ticks.
-  std::array<std::unique_ptr<Engine>, 2> engines;
+  std::array<std::unique_ptr<Engine>, 3> engines;
+  std::unique_ptr<Engine> &sampler = engines[0];
+  std::unique_ptr<Engine> &zones = engines[1];
+  std::unique_ptr<Engine> &ticking = engines[2];
   Report report;
 };
 
@@ -283,7 +303,7 @@ ExprId scheduledMeasure(const Ir &ir, const Property &property) {
   ExprId id = property.formula;
   if (id && ir[id].op == Op::Threshold)
     id = ir[id].operands[0];
-  return id && markov::Analysis::hasStrategy(ir[id]) ? id : ExprId();
+  return id && !ir.needsSampling(id) && markov::Analysis::hasStrategy(ir[id]) ? id : ExprId();
 }
 
 Report check(const Machine &machine, const Budget &budget, const CheckOptions &options) {

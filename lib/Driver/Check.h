@@ -11,6 +11,7 @@ struct CheckOptions {
   bool isExact = false;
   bool wantsSchedulers = false;
   EngineKind engine = EngineKind::Auto;
+  simulation::Wishes sampling;
 };
 
 /// The measure of a property that has a best scheduler, or none.

@@ -91,7 +91,8 @@ void addCommon(CLI::App &command, Options &options) {
                                                  {"m", 60}, {"min", 60},       {"h", 3600}};
         options.maxSeconds = nearestDouble(quantity("--timeout", text, units, "30, 0.5 or 5m"));
       });
-  command.add_option("--seed", "The seed of random choices; an exhaustive search makes none")
+  command
+      .add_option("--seed", options.checking.sampling.seed, "The seed of random runs (default: 1)")
       ->type_name("N")
       ->check(CLI::NonNegativeNumber.description(""));
   command.add_flag("--json", options.json, "Print one JSON object");
@@ -100,22 +101,74 @@ void addCommon(CLI::App &command, Options &options) {
 
 void addTables(CLI::App &command, Options &options) {
   command.add_flag("--csv", options.csv, "Print the results as CSV")->excludes("--json");
-  command.add_option("--plot", options.plotPath, "Draw the results of a sweep")
+  command
+      .add_option("--plot", options.plotPath, "Draw the results of a sweep, and curves over time")
       ->type_name("OUT.svg");
 }
 
-void addNumbers(CLI::App &command, Options &options) {
-  auto setPrecision = [&](const std::string &text) {
+void addFraction(CLI::App &command, const char *name, double &value, const char *help) {
+  auto take = [name, &value](const std::string &text) {
     std::optional<Rational> number = parseDecimal(text);
-    if (!number || *number <= 0 || *number >= 1)
+    if (!number || nearestDouble(*number) <= 0 || nearestDouble(*number) >= 1)
       refuse(
-          fmt::format("--precision takes a number between 0 and 1 such as 1e-9, not `{}`", text));
-    options.checking.precision = nearestDouble(*number);
+          fmt::format("{} takes a number between 0 and 1 such as {}, not `{}`", name, value, text));
+    value = nearestDouble(*number);
   };
   command
-      .add_option_function<std::string>("--precision", setPrecision,
-                                        "The relative width of an interval (default: 1e-6)")
-      ->type_name("EPSILON");
+      .add_option_function<std::string>(name, take, fmt::format("{} (default: {})", help, value))
+      ->type_name("NUMBER");
+}
+
+void addSimulation(CLI::App &command, Options &options) {
+  SimulateOptions &own = options.simulating;
+  auto add = [&](const char *name, const char *type, const char *help,
+                 const std::function<void(const std::string &)> &take) {
+    return command.add_option(name)->description(help)->each(take)->type_name(type)->take_all();
+  };
+  std::vector<CLI::Option *> random = {
+      add("--runs", "N", "The number of runs (default: 1, or 100 for curves)",
+          [&](const std::string &text) { own.runs = count("--runs", text); }),
+      add("--steps", "N", "End each run after so many steps (default: 100)",
+          [&](const std::string &text) { own.steps = count("--steps", text); }),
+      add("--time", "T", "End each run at this time",
+          [&](const std::string &text) { own.time = quantity("--time", text, {{"", 1}}, "1000"); }),
+      add("--watch", "EXPR", "Record this number, reward or clock; repeatable",
+          [&](const std::string &text) { own.watches.push_back(decode(text)); }),
+      add("--follow", "most-likely|median|least-likely",
+          "Take these branches in place of random ones", [&](const std::string &name) {
+            static const std::vector<std::string> names = {"most-likely", "median", "least-likely"};
+            if (!llvm::is_contained(names, name))
+              refuse(fmt::format("--follow takes {}, not `{}`", listed(names, "or"), name));
+            own.follow = simulation::Follow(1 + (llvm::find(names, name) - names.begin()));
+          })};
+  add("--low", "RESOURCE=LEVEL", "Warn when it falls to this level; repeatable",
+      [&](const std::string &text) {
+        auto [name, level] = llvm::StringRef(text).rsplit('=');
+        if (level.trim().getAsInteger(10, own.levels.emplace_back(name.trim(), 0).second))
+          refuse(fmt::format("--low takes a name and a level such as energy=2, not `{}`", text));
+      });
+  CLI::Option *game =
+      command.add_flag("--interactive", own.isInteractive, "Pick the moves yourself")
+          ->excludes("--json");
+  CLI::Option *replay = command
+                            .add_option("--replay", own.replayPath,
+                                        "Follow a trace that a command printed, as text or JSON")
+                            ->type_name("TRACE")
+                            ->excludes(game);
+  command.add_option("--only", own.replayName, "With --replay: the property whose trace is meant")
+      ->type_name("NAME")
+      ->needs(replay);
+  for (CLI::Option *option : random)
+    option->excludes(game)->excludes(replay);
+}
+
+void addNumbers(CLI::App &command, Options &options) {
+  addFraction(command, "--precision", options.checking.precision,
+              "The relative width of a computed interval");
+  addFraction(command, "--epsilon", options.checking.sampling.epsilon,
+              "Half the width of an estimated interval");
+  addFraction(command, "--confidence", options.checking.sampling.confidence,
+              "How often an estimate must be right");
   command.add_flag("--exact", options.checking.isExact,
                    "Compute chances and expectations as fractions");
   command
@@ -128,8 +181,14 @@ void checkCombination(const Options &options) {
   if (options.verb == Verb::Export && options.json && options.outputPath.empty())
     refuse("with --json, `export` needs `-o OUT`");
   bool isSwept = options.constants.isSwept();
-  if (!isSwept && !options.plotPath.empty())
+  bool simulates = options.verb == Verb::Simulate;
+  if (!isSwept && !options.plotPath.empty() && options.verb == Verb::Explore)
     refuse("--plot draws a sweep; give a constant several values, as in `-D N=2..10`");
+  if (simulates && options.simulating.watches.empty() &&
+      (isSwept || options.csv || !options.plotPath.empty()))
+    refuse("--csv, --plot and sweeps show what is watched; give `--watch EXPR`");
+  if (options.checking.sampling.epsilon < 1e-6)
+    refuse("--epsilon below 1e-6 would take over 10^12 runs");
   if (isSwept &&
       (options.verb >= Verb::Dump || !options.graphPath.empty() || !options.strategyPath.empty()))
     refuse("`dump`, `export`, `test`, --graph and --strategy take one value for each constant, not "
@@ -178,12 +237,21 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
   addNumbers(check, options);
   addCommon(check, options);
   addTables(check, options);
+  check
+      .add_option("--report", options.reportPath,
+                  "Write a page with the results, plots, picture and traces")
+      ->type_name("OUT.html");
   CLI::App &explore =
       addVerb(Verb::Explore, "explore", "Count states, edges, deadlocks and configurations");
   explore.add_option("--graph", options.graphPath, "Write the state graph for Graphviz")
       ->type_name("OUT.dot");
   addCommon(explore, options);
   addTables(explore, options);
+  CLI::App &simulate = addVerb(Verb::Simulate, "simulate",
+                               "Make random runs, play the token game, or replay a trace");
+  addCommon(simulate, options);
+  addTables(simulate, options);
+  addSimulation(simulate, options);
   CLI::App &compile = addVerb(Verb::Export, "export", "Compile a model for another tool");
   compile.add_option("--to", options.exporting.target, "The format")
       ->required()

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "Driver/Report.h"
+#include "Simulation/Estimator.h"
 
 namespace reknit {
 
@@ -12,6 +13,9 @@ struct Finding {
   std::optional<Trace> trace;
   /// The value would be another if runs had to let time pass.
   bool restsOnZeroTimeCycle = false;
+  std::optional<Sampling> sampling;
+  /// What is known of a number that has no value.
+  std::optional<Value::Interval> bounds;
 };
 
 class Engine {
@@ -48,5 +52,12 @@ std::unique_ptr<Engine> makeZoneEngine(const Machine &machine, const Budget &bud
 
 /// One search serves all questions, and keeps edges only if one of them needs edges.
 std::unique_ptr<Engine> makeExplicitEngine(const Machine &machine, const Budget &budget);
+
+/// Throws a Fault unless simulation can answer all of a formula.
+void checkSampled(const Ir &ir, ExprId id);
+
+/// The `slack` of an accuracy is its epsilon.
+std::unique_ptr<Engine> makeSamplingEngine(const Machine &machine, const Budget &budget,
+                                           const simulation::Wishes &wishes);
 
 } // namespace reknit

@@ -11,8 +11,7 @@ constexpr size_t mostClocks = 1000;
 
 } // namespace
 
-EngineChoice::EngineChoice(const Machine &machine, EngineKind wanted, const Budget &budget)
-    : machine(machine), wanted(wanted), budget(budget) {
+void checkStart(const Machine &machine) {
   Bytecode bytecode(machine.ir, machine.cells());
   for (ExprId conjunct : machine.ir.conjuncts(machine.invariant)) {
     Routine routine = bytecode.compile(conjunct);
@@ -23,6 +22,11 @@ EngineChoice::EngineChoice(const Machine &machine, EngineKind wanted, const Budg
     if (!evaluator.value(routine))
       throw Fault(Code::BadAutomaton, loc, "the initial state breaks an invariant");
   }
+}
+
+EngineChoice::EngineChoice(const Machine &machine, EngineKind wanted, const Budget &budget)
+    : machine(machine), wanted(wanted), budget(budget) {
+  checkStart(machine);
   if (wanted == EngineKind::Explicit && machine.isDense) {
     auto clock =
         llvm::find_if(machine.slots, [](const Slot &slot) { return slot.kind == SlotKind::Clock; });

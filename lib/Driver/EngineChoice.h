@@ -31,4 +31,7 @@ private:
   std::optional<zones::Misses> misses;
 };
 
+/// Throws a Fault if the initial state breaks an invariant.
+void checkStart(const Machine &machine);
+
 } // namespace reknit

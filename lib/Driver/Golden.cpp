@@ -11,15 +11,6 @@ namespace {
 constexpr llvm::StringLiteral heading = "reknit golden ";
 constexpr int version = 1;
 
-std::optional<Rational> numberOf(llvm::StringRef text) {
-  int sign = text.consume_front("-") ? -1 : 1;
-  auto [above, below] = text.split('/');
-  std::optional<Rational> number = parseDecimal(above);
-  std::optional<Rational> divisor = parseDecimal(below.empty() ? "1" : below);
-  return number && divisor && *divisor != 0 ? std::optional<Rational>(sign * *number / *divisor)
-                                            : std::nullopt;
-}
-
 } // namespace
 
 Golden Golden::parse(uint32_t file, const Sources &sources) {
@@ -60,7 +51,8 @@ Golden Golden::parse(uint32_t file, const Sources &sources) {
 void Golden::add(const Result &result, const Property &property, const Machine &machine,
                  const Golden &earlier) {
   static constexpr const char *statuses[] = {"PASS ", "FAIL ", "INFO "};
-  Entry &entry = entries.emplace_back(Entry{statuses[size_t(result.status)] + result.name, {}, {}});
+  Entry &entry = entries.emplace_back(
+      Entry{statuses[size_t(result.status)] + llvm::StringRef(result.name).rtrim().str(), {}, {}});
   const Value &value = *result.value;
   if (value.type != Type::Bool || result.expected)
     entry.value = value.type == Type::Real && !value.isInfinite
@@ -71,7 +63,7 @@ void Golden::add(const Result &result, const Property &property, const Machine &
   auto known =
       llvm::find_if(earlier.entries, [&](const Entry &one) { return one.head == entry.head; });
   if (std::optional<Rational> number =
-          known == earlier.entries.end() ? std::nullopt : numberOf(known->value);
+          known == earlier.entries.end() ? std::nullopt : parseFraction(known->value);
       number && value.type == Type::Real && !value.isInfinite) {
     Rational allowed = property.tolerance ? machine.ir.number(property.tolerance)
                                           : Rational(abs(*number) / 1'000'000);

@@ -30,6 +30,15 @@ Loader::Loader(const Input &input, Sources &sources, const Budget &budget)
                 sources.name(contestFiles[0]) + " holds the contest's XML, which is for PNML nets");
 }
 
+void Loader::askFor(const std::vector<std::string> &numbers) {
+  options.formulas.clear();
+  for (const std::string &number : numbers)
+    options.formulas.push_back(
+        sources.add("--watch", format == Format::Prism    ? "filter(max, " + number + ")"
+                               : format == Format::Uppaal ? "sup: " + number
+                                                          : "bound(" + number + ")"));
+}
+
 /// The name of an array of properties selects all of them.
 void Loader::select(std::vector<Property> &properties, Diagnostics &diagnostics) const {
   if (input.only.empty() || diagnostics.hasErrors())

@@ -34,6 +34,9 @@ public:
                                       : "AG !deadlock";
   }
 
+  /// From now on the properties are one for each of these numbers, whose first operand it is.
+  void askFor(const std::vector<std::string> &numbers);
+
   uint32_t file;
 
 private:

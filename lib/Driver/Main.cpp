@@ -86,6 +86,7 @@ private:
       return;
     }
     open(plot, options.plotPath);
+    open(page, options.reportPath);
     for (size_t i = 0; i < options.constants.size() && !Budget::isInterrupted(); ++i) {
       if (i > 0)
         runs.emplace_back();
@@ -127,8 +128,26 @@ private:
     Machine compiled = loader.machine(definitions, diagnostics);
     if (diagnostics.hasErrors())
       return;
-    if (options.verb == Verb::Explore)
+    std::vector<std::string> numbers;
+    llvm::copy_if(options.simulating.watches, std::back_inserter(numbers),
+                  [&](const std::string &watch) { return needsFormula(compiled, watch); });
+    if (!numbers.empty()) {
+      loader.askFor(numbers);
+      compiled = loader.machine(definitions, diagnostics);
+    } else if (options.verb != Verb::Check) {
       compiled.properties.clear();
+    }
+    if (diagnostics.hasErrors())
+      return;
+    if (Diagnostics repeated; page && !loader.isPrism() && !options.constants.isSwept())
+      pictured = loader.model(definitions, repeated);
+    if (plot && options.verb == Verb::Check && !options.constants.isSwept() &&
+        llvm::none_of(compiled.properties, [&](const Property &property) {
+          return compiled.ir.needsSampling(property.formula);
+        }))
+      throw Fault(
+          Code::BadOption, {},
+          "--plot draws a sweep or a `Pr`; give a constant several values, as in `-D N=2..10`");
     const Machine &machine =
         *(runs.back().machine = std::make_unique<Machine>(std::move(compiled)));
     if (options.verb == Verb::Check && machine.properties.empty())
@@ -138,8 +157,22 @@ private:
           .note({}, fmt::format("give one with `-p '{}'`, or a file of them with `--properties`",
                                 loader.sampleFormula()));
     takeDiagnostics();
-    catchInterrupts();
-    options.verb == Verb::Check ? check(machine) : explore(machine);
+    if (!options.simulating.isInteractive)
+      catchInterrupts();
+    options.verb == Verb::Check     ? check(machine)
+    : options.verb == Verb::Explore ? explore(machine)
+                                    : simulate(machine);
+  }
+
+  void simulate(const Machine &machine) {
+    const SimulateOptions &own = options.simulating;
+    uint64_t seed = options.checking.sampling.seed;
+    checkStart(machine);
+    adopt(own.isInteractive
+              ? play(machine, own, seed, [&](const std::string &text) { console.print(text); })
+          : !own.replayPath.empty()
+              ? replay(machine, own, sources.add(own.replayPath, readText(own.replayPath)), sources)
+              : reknit::simulate(machine, own, seed, budget));
   }
 
   void write(Loader &loader) {
@@ -235,15 +268,22 @@ private:
         plot->write(renderPlot(runs));
         plot->commit();
       });
+    if (page && hasResults)
+      guarded([&] {
+        page->write(renderHtml(runs, pictured ? &*pictured : nullptr, sources));
+        page->commit();
+      });
+    TextStyle style{wantsColour(STDOUT_FILENO), !options.quiet};
+    bool simulates = options.verb == Verb::Simulate;
     if (options.json)
       console.print(renderJson(runs, sources));
     else if (hasResults && options.csv)
-      console.print(renderCsv(runs));
+      console.print(simulates ? renderCurves(runs) : renderCsv(runs));
     else if (hasResults && options.constants.isSwept())
       console.print(renderTable(runs));
     else if (hasResults && !run.report.results.empty())
       console.print(
-          renderResults(run.report, *run.machine, {wantsColour(STDOUT_FILENO), !options.quiet}));
+          (simulates ? renderSimulation : renderResults)(run.report, *run.machine, style));
     else if (hasResults)
       console.print(renderStatistics(*run.report.statistics));
   }
@@ -259,6 +299,8 @@ private:
   /// One for each combination of the constants so far.
   std::vector<Run> runs = std::vector<Run>(1);
   std::optional<OutputFile> plot;
+  std::optional<OutputFile> page;
+  std::optional<Model> pictured;
 };
 
 } // namespace

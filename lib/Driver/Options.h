@@ -3,17 +3,20 @@
 
 #include "Driver/Check.h"
 #include "Driver/Export.h"
+#include "Driver/Simulate.h"
 #include "Driver/Sweep.h"
 
 namespace reknit {
 
-enum class Verb : uint8_t { Check, Explore, Dump, Export, Format, Test, Serve };
+enum class Verb : uint8_t { Check, Explore, Simulate, Dump, Export, Format, Test, Serve };
 
 struct Options {
   Verb verb = Verb::Check;
   Input input;
   Sweep constants;
   CheckOptions checking;
+  SimulateOptions simulating;
+  std::string reportPath;
   std::string graphPath;
   std::string strategyPath;
   std::string plotPath;

@@ -58,6 +58,8 @@ private:
     text("edges", std::to_string(statistics.edges));
     text("deadlocks", std::to_string(statistics.deadlocks));
     text("configurations", std::to_string(statistics.configurations));
+    if (statistics.runs > 0)
+      text("runs", std::to_string(statistics.runs));
     value("complete", {Type::Bool, statistics.isComplete});
     if (!statistics.limit.empty())
       text("reason", statistics.limit);
@@ -74,18 +76,38 @@ private:
       value("value", *result.value);
     else
       json.attributeRaw("value", "null");
-    if (std::optional<Value::Interval> bounds = result.interval())
+    if (std::optional<Value::Interval> bounds = result.interval();
+        bounds && (!result.sampling || result.sampling->confidence > 0))
       interval("interval", *bounds);
-    if (result.value && result.interval() && !result.value->interval)
+    if (result.value && result.interval() && !result.value->interval && !result.sampling)
       text("exact", result.value->number.get_str());
     if (result.expected)
       value("expected", *result.expected);
-    if (result.status == Status::Unknown)
+    if (result.status == Status::Unknown ||
+        (result.status == Status::Failed && !result.reason.empty()))
       text("reason", result.reason);
+    if (result.sampling)
+      json.attributeObject("sampling", [&] { sampling(*result.sampling); });
     if (result.trace)
       trace(*result.trace);
     else if (result.status == Status::Failed)
       json.attributeArray("trace", [] {});
+  }
+
+  void sampling(const Sampling &sampling) {
+    text("runs", std::to_string(sampling.runs));
+    if (sampling.confidence > 0)
+      real("confidence", sampling.confidence);
+    text("nondeterminism", "uniform");
+    json.attributeArray("curve", [&] {
+      for (Chart::Point point : sampling.curve.points)
+        json.object([&] {
+          real("time", point.x);
+          real("value", point.y);
+          real("low", point.low);
+          real("high", point.high);
+        });
+    });
   }
 
   void changes(llvm::StringRef key, const Trace::Step &step, llvm::ArrayRef<SlotKind> kinds) {

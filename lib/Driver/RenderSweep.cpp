@@ -76,6 +76,38 @@ std::string cellText(const Result &result) {
   return result.value->text() + (result.status == Status::Failed ? " FAIL" : "");
 }
 
+std::string csvOf(Rows rows) {
+  std::string text;
+  for (std::vector<std::string> &row : rows) {
+    for (std::string &field : row)
+      field = csvField(field);
+    text += joined(row, ",") + "\n";
+  }
+  return text;
+}
+
+/// Each run of a sweep has a curve.
+std::vector<Chart> chartsOverTime(llvm::ArrayRef<Run> runs) {
+  std::vector<Chart> charts;
+  for (const auto &[name, cells] : columnsOf(runs)) {
+    Chart chart;
+    for (auto [run, cell] : llvm::zip(runs, cells)) {
+      if (!cell || !cell->sampling || cell->sampling->curve.points.empty())
+        continue;
+      std::vector<std::string> constants;
+      constants.reserve(run.constants.size());
+      for (const Definition &constant : run.constants)
+        constants.push_back(constant.name + " = " + constant.value);
+      chart.title = cell->formula.empty() ? name : name + ": " + cell->formula;
+      chart.xLabel = run.machine->isTimed ? "time" : "steps";
+      chart.curves.push_back({joined(constants, ", "), cell->sampling->curve.points});
+    }
+    if (!chart.curves.empty())
+      charts.push_back(std::move(chart));
+  }
+  return charts;
+}
+
 } // namespace
 
 std::string renderTable(llvm::ArrayRef<Run> runs) {
@@ -89,6 +121,9 @@ std::string renderTable(llvm::ArrayRef<Run> runs) {
                                                              : "");
       if (cells[row] && !cells[row]->value)
         reasons.insert("unknown: " + cells[row]->reason + "\n");
+      if (cells[row] && cells[row]->sampling)
+        reasons.insert(
+            "Estimates come from runs in which nondeterminism was resolved uniformly.\n");
     }
   }
   std::vector<size_t> widths(rows[0].size());
@@ -124,17 +159,41 @@ std::string renderCsv(llvm::ArrayRef<Run> runs) {
                                bounds ? fmt::format("{}", roundedUp(bounds->high)) : ""});
     }
   }
-  std::string text;
-  for (std::vector<std::string> &row : rows) {
-    for (std::string &field : row)
-      field = csvField(field);
-    text += joined(row, ",") + "\n";
+  return csvOf(std::move(rows));
+}
+
+std::string renderCurves(llvm::ArrayRef<Run> runs) {
+  Rows constants = rowsOfConstants(runs);
+  Rows rows = {constants[0]};
+  for (auto [run, values] : llvm::zip(runs, llvm::drop_begin(constants))) {
+    llvm::ArrayRef<Result> watches =
+        llvm::ArrayRef<Result>(run.report.results).drop_front(!run.report.results.empty());
+    if (rows.size() == 1 && !watches.empty()) {
+      rows[0].emplace_back(run.machine->isTimed ? "time" : "step");
+      for (const Result &watch : watches)
+        rows[0].insert(rows[0].end(), {watch.name, watch.name + "_low", watch.name + "_high"});
+    }
+    for (size_t at = 0; !watches.empty() && at < watches[0].sampling->curve.points.size(); ++at) {
+      rows.emplace_back(values).push_back(
+          fmt::format("{}", watches[0].sampling->curve.points[at].x));
+      for (const Result &watch : watches)
+        for (Chart::Point point = watch.sampling->curve.points[at];
+             double number : {point.y, point.low, point.high})
+          rows.back().push_back(fmt::format("{:.9g}", number));
+    }
   }
-  return text;
+  return csvOf(std::move(rows));
+}
+
+bool hasPlot(llvm::ArrayRef<Run> runs) {
+  return !runs[0].constants.empty() || !chartsOverTime(runs).empty();
 }
 
 /// The first swept constant goes along the axis, and each value of the others has a curve.
 std::string renderPlot(llvm::ArrayRef<Run> runs) {
+  std::vector<Chart> charts = chartsOverTime(runs);
+  if (runs[0].constants.empty())
+    return renderSvg(charts);
   Chart blank{.xLabel = runs[0].constants[0].name};
   auto numberOf = [](llvm::StringRef text) {
     double number = 0;
@@ -146,7 +205,6 @@ std::string renderPlot(llvm::ArrayRef<Run> runs) {
       if (!llvm::is_contained(blank.categories, run.constants[0].value))
         blank.categories.push_back(run.constants[0].value);
 
-  std::vector<Chart> charts;
   for (const auto &[name, cells] : columnsOf(runs)) {
     Chart &chart = charts.emplace_back(blank);
     for (auto [run, cell] : llvm::zip(runs, cells)) {

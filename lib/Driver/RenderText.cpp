@@ -22,7 +22,13 @@ std::string badge(Status status, bool colour) {
   return painted("????", Paint::Yellow, colour);
 }
 
-std::string outcome(const Result &result) {
+const char *unitOf(const Statistics &statistics) {
+  return statistics.engine.ends_with("zones") ? "zone" : "state";
+}
+
+} // namespace
+
+std::string describeValue(const Result &result) {
   if (!result.value || (result.value->type == Type::Bool && !result.expected))
     return "";
   const Value &value = *result.value;
@@ -40,11 +46,15 @@ std::string outcome(const Result &result) {
              : text;
 }
 
-const char *unitOf(const Statistics &statistics) {
-  return statistics.engine == "zones" ? "zone" : "state";
+std::string describeSampling(const Result &result) {
+  return !result.sampling || result.sampling->runs == 0
+             ? ""
+             : fmt::format("from {}, at {:g}% confidence; nondeterminism was resolved uniformly",
+                           counted(result.sampling->runs, "run"),
+                           100 * result.sampling->confidence);
 }
 
-std::string summary(const Report &report) {
+std::string renderSummary(const Report &report) {
   std::array<size_t, 4> counts{};
   for (const Result &result : report.results)
     ++counts[size_t(result.status)];
@@ -56,12 +66,39 @@ std::string summary(const Report &report) {
     text += fmt::format(", {} unknown", unknown);
   if (const std::optional<Statistics> &statistics = report.statistics)
     text += fmt::format(" ({}{}, {:.2f} s, {})", statistics->isComplete ? "" : "stopped after ",
-                        counted(statistics->states, unitOf(*statistics)), statistics->seconds,
-                        statistics->engine);
+                        statistics->engine == "simulation"
+                            ? counted(statistics->runs, "run")
+                            : counted(statistics->states, unitOf(*statistics)),
+                        statistics->seconds, statistics->engine);
   return text + "\n";
 }
 
-} // namespace
+std::string renderSimulation(const Report &report, const Machine &machine, TextStyle style) {
+  const Result &run = report.results[0];
+  std::string text = run.trace && style.showsTraces && report.results.size() == 1
+                         ? renderTrace(*run.trace, machine)
+                         : "";
+  for (const Result &watch : llvm::drop_begin(report.results))
+    if (const std::vector<Chart::Point> &points = watch.sampling->curve.points; !points.empty())
+      text += fmt::format(
+          "{} ends at {:.6g}{}\n", watch.name, points.back().y,
+          watch.sampling->runs == 1
+              ? ""
+              : fmt::format(" on average, and from {:.6g} to {:.6g} in nine runs of ten",
+                            points.back().low, points.back().high));
+  if (const std::optional<Statistics> &counts = report.statistics)
+    text += fmt::format(
+        "{} in {}{} ({:.2f} s); nondeterminism was resolved uniformly\n",
+        counted(counts->edges, "step"), counted(counts->runs, "run"),
+        counts->runs > 1 ? fmt::format(", of which {} ended", withCommas(counts->deadlocks)) : "",
+        counts->seconds);
+  return text +
+         (run.status == Status::Computed
+              ? ""
+              : badge(run.status, style.colour) + "  " +
+                    (run.status == Status::Passed ? "the model can take this run" : run.reason) +
+                    "\n");
+}
 
 std::string renderResults(const Report &report, const Machine &machine, TextStyle style) {
   size_t nameWidth = 0;
@@ -71,7 +108,7 @@ std::string renderResults(const Report &report, const Machine &machine, TextStyl
   for (const Result &result : report.results) {
     text += fmt::format("{}  {}  {}{}\n", badge(result.status, style.colour),
                         padded(result.name, nameWidth), abbreviated(result.formula, 100),
-                        outcome(result));
+                        describeValue(result));
     // The run behind a number that is as expected would only be in the way.
     bool isRoutine =
         result.status == Status::Passed && result.value && result.value->type != Type::Bool;
@@ -83,8 +120,10 @@ std::string renderResults(const Report &report, const Machine &machine, TextStyl
                    : "");
     else if (style.showsTraces && result.trace && !isRoutine)
       text += renderTrace(*result.trace, machine);
+    else if (std::string method = describeSampling(result); !method.empty())
+      text += "      " + method + "\n";
   }
-  return text + summary(report);
+  return text + renderSummary(report);
 }
 
 std::string renderStatistics(const Statistics &statistics) {

@@ -7,12 +7,6 @@
 namespace reknit {
 namespace {
 
-struct Row {
-  std::string time;
-  std::string event;
-  std::string changes;
-};
-
 /// Something that only comes and goes is named alone, and with `!` when it goes.
 std::string describeChange(const Trace::Change &change, const Machine &machine) {
   const Slot &slot = machine.slots[change.slot];
@@ -77,8 +71,25 @@ std::string describeLabel(const Label &label, const Machine &machine) {
   return names.size() == 1 ? names[0] : "{" + joined(names, ", ") + "}";
 }
 
-std::string renderTrace(const Trace &trace, const Machine &machine) {
-  std::vector<Row> rows = {{"time", "event", "changes"}};
+std::string describeChanges(const Trace::Step &step, const Machine &machine) {
+  std::vector<std::string> changes;
+  for (const Trace::Change &change : step.changes)
+    if (SlotKind kind = machine.slots[change.slot].kind;
+        kind != SlotKind::Timer && kind != SlotKind::Clock)
+      changes.push_back(describeChange(change, machine));
+  return joined(changes, ", ");
+}
+
+bool isRemark(llvm::StringRef event) {
+  return event.startswith("↻") || event.startswith("and so on from ↻") ||
+         event.startswith("still ") ||
+         llvm::is_contained(std::array{"the run ends here", "time passes for ever",
+                                       "the rest is too long to give", "the initial state"},
+                            event);
+}
+
+std::vector<TraceRow> rowsOf(const Trace &trace, const Machine &machine) {
+  std::vector<TraceRow> rows;
   auto show = [&](int64_t ticks) {
     return Value{Type::Real, Rational(ticks) / trace.ticksPerUnit}.text();
   };
@@ -91,27 +102,28 @@ std::string renderTrace(const Trace &trace, const Machine &machine) {
     bool isLast = i + 1 == trace.steps.size();
     if (step.label.commands.empty() && !(isLast && trace.ending.kind != Ending::Kind::Deadline))
       continue;
-    std::vector<std::string> changes;
-    for (const Trace::Change &change : step.changes)
-      if (SlotKind kind = machine.slots[change.slot].kind;
-          kind != SlotKind::Timer && kind != SlotKind::Clock)
-        changes.push_back(describeChange(change, machine));
-    rows.push_back({show(time), describeLabel(step.label, machine), joined(changes, ", ")});
+    rows.push_back(
+        {show(time), describeLabel(step.label, machine), describeChanges(step, machine), &step});
   }
   if (std::string ending = describeEnding(trace.ending, trace.steps.empty(), machine);
       !ending.empty())
     rows.push_back({show(time + trace.ending.wait), ending, ""});
+  return rows;
+}
 
+std::string renderTrace(const Trace &trace, const Machine &machine) {
+  std::vector<TraceRow> rows = rowsOf(trace, machine);
+  rows.insert(rows.begin(), {"time", "event", "changes"});
   constexpr size_t widestEvent = 48;
   size_t eventWidth = 0;
-  for (const Row &row : rows)
+  for (const TraceRow &row : rows)
     if (size_t width = characterCount(row.event); !row.changes.empty() && width <= widestEvent)
       eventWidth = std::max(eventWidth, width);
   size_t timeWidth = 0;
-  for (const Row &row : rows)
+  for (const TraceRow &row : rows)
     timeWidth = std::max(timeWidth, row.time.size());
   std::string text;
-  for (const Row &row : rows) {
+  for (const TraceRow &row : rows) {
     text += machine.isTimed ? fmt::format("      {:>{}}  ", row.time, timeWidth) : "      ";
     text += (row.changes.empty() ? row.event : padded(row.event, eventWidth) + "  " + row.changes) +
             "\n";

@@ -4,6 +4,7 @@
 #include "Driver/Value.h"
 #include "Explicit/Explore.h"
 #include "Model/CompileOptions.h"
+#include "Support/Plot.h"
 
 namespace reknit {
 
@@ -29,6 +30,15 @@ struct Scheduler {
   std::vector<Decision> decisions;
 };
 
+/// How an estimate came about.
+struct Sampling {
+  uint64_t runs = 0;
+  /// 0 for what a simulation only watched.
+  double confidence = 0;
+  /// Over time, or over the moves of an untimed model.
+  Chart::Curve curve;
+};
+
 struct Result {
   /// Where a real result lies, even if it is `Unknown`.
   std::optional<Value::Interval> interval() const;
@@ -44,6 +54,7 @@ struct Result {
   /// What is known of a number that is `Unknown`.
   std::optional<Value::Interval> bounds;
   std::optional<Scheduler> scheduler;
+  std::optional<Sampling> sampling;
 };
 
 struct Statistics {
@@ -57,6 +68,8 @@ struct Statistics {
   /// The limit that stopped the search, if one did.
   std::string limit;
   double seconds = 0;
+  /// Of a simulation, whose moves count as edges and whose runs that end as deadlocks.
+  uint64_t runs = 0;
 
   static Statistics of(const Exploration &exploration, const Machine &machine);
 };

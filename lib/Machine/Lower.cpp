@@ -133,6 +133,7 @@ void Lowering::addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive) {
                          SlotKind::Tokens,
                          isLive ? place.initial : 0,
                          element.loc});
+  machine.slots[tokens].isResource = place.isResource;
   if (place.refillsOnRule)
     refilledByRules.push_back(id);
   if (timerLimit < 0)

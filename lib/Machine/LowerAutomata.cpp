@@ -77,6 +77,7 @@ void Lowering::addProcesses() {
       const Location &location = model.locations[id];
       invariants.push_back(ir.implies(isAt(id), lower(location.invariant)));
       process.invariants.push_back(ir.implies(live(automaton.element), lower(location.invariant)));
+      process.urgencies.push_back(location.urgency);
       process.rates.push_back(lower(location.rate));
       if (location.urgency != Urgency::None)
         (location.urgency == Urgency::Urgent ? urgent : committed).push_back(isAt(id));

@@ -80,7 +80,8 @@ void Lowering::addTiming(Command &command, ExprId untimedGuard, llvm::ArrayRef<T
   std::vector<ExprId> closing;
   for (const Timing &arc : windows) {
     applying.push_back(arc.applies);
-    command.deadlines.push_back({SlotId(ir[arc.timer].value), arc.applies, arc.high, arc.loc});
+    command.deadlines.push_back(
+        {SlotId(ir[arc.timer].value), arc.applies, arc.low, arc.high, arc.loc});
     if (!ir.is(arc.low, 0))
       now.push_back(ir.implies(arc.applies, atLeast(arc, arc.low)));
     if (ir.is(arc.high, infinity))

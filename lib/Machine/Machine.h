@@ -26,6 +26,7 @@ struct Slot : Cell {
   Loc loc;
   /// What the values 0, 1, ... are called, if they have names.
   std::vector<std::string> valueNames;
+  bool isResource = false;
 };
 
 /// A slot that time changes: a net's timer, or a clock.
@@ -70,6 +71,7 @@ struct Process {
   /// By location. A rate may be none.
   std::vector<ExprId> invariants;
   std::vector<ExprId> rates;
+  std::vector<Urgency> urgencies;
 };
 
 /// What makes a command an edge of a process.
@@ -102,10 +104,11 @@ struct Offer {
   Loc loc;
 };
 
-/// The end of the window of an input arc.
+/// The window of an input arc.
 struct Deadline {
   SlotId timer;
   ExprId applies;
+  ExprId low;
   ExprId high;
   Loc loc;
 };

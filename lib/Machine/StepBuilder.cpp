@@ -233,6 +233,18 @@ void StepBuilder::complete(Emit emit) {
     forEachSubset(following, true, [&] { emitInWaves(starters, emit); });
 }
 
+void StepBuilder::forEachGreedyStep(llvm::ArrayRef<CommandId> starters, Emit emit) {
+  isBusy = true;
+  for (CommandId starter : starters)
+    if (fits(starter))
+      join(starter);
+  llvm::sort(members);
+  complete(emit);
+  while (!members.empty())
+    leave();
+  isBusy = false;
+}
+
 void StepBuilder::forEachStep(llvm::ArrayRef<CommandId> starters, StepMode mode, Emit emit) {
   isBusy = true;
   if (mode == StepMode::Single || starters.size() == 1) {

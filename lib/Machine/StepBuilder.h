@@ -37,6 +37,8 @@ public:
   void reset(ClockCases *cases);
   /// Calls `emit` once for each step that starts from some of the enabled `starters`.
   void forEachStep(llvm::ArrayRef<CommandId> starters, StepMode mode, Emit emit);
+  /// The same for the one starting set that takes each of the `starters` in turn if it fits.
+  void forEachGreedyStep(llvm::ArrayRef<CommandId> starters, Emit emit);
   const Load &load(uint32_t slot) const { return loads[slot]; }
 
 private:

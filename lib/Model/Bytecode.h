@@ -125,18 +125,26 @@ public:
     if (!isWritten[slot]) {
       isWritten[slot] = true;
       original[slot] = registers[slot];
-      log.push_back(slot);
+      log[logged++] = slot;
     }
     registers[slot] = value;
   }
   bool hasWritten(uint32_t slot) const { return isWritten[slot]; }
-  llvm::ArrayRef<uint32_t> written() const { return log; }
+  llvm::ArrayRef<uint32_t> written() const { return {log.data(), logged}; }
+  /// The value of a written slot before the first write.
+  int64_t before(uint32_t slot) const { return original[slot]; }
+  /// The writes so far become the old state.
+  void keep() {
+    for (uint32_t slot : written())
+      isWritten[slot] = false;
+    logged = 0;
+  }
   void undo() {
-    for (uint32_t slot : log) {
+    for (uint32_t slot : written()) {
       registers[slot] = original[slot];
       isWritten[slot] = false;
     }
-    log.clear();
+    logged = 0;
   }
 
 private:
@@ -151,6 +159,7 @@ private:
   std::vector<int64_t> original;
   std::vector<uint8_t> isWritten;
   std::vector<uint32_t> log;
+  size_t logged = 0;
 };
 
 } // namespace reknit

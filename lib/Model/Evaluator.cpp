@@ -24,7 +24,7 @@ Fault outside(const Cell &cell, int64_t value, Loc loc) {
 
 Evaluator::Evaluator(const Bytecode &bytecode)
     : bytecode(bytecode), slotCount(bytecode.slots.size()), original(slotCount),
-      isWritten(slotCount) {
+      isWritten(slotCount), log(slotCount) {
   refresh();
 }
 

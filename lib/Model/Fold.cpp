@@ -153,6 +153,7 @@ Type Ir::typeOf(const Expr &expr) const {
   case Op::ChanceOfUntil:
   case Op::ChanceOfNever:
   case Op::RewardUntil:
+  case Op::PeakWithin:
   case Op::RewardWithin:
     return Type::Real;
   case Op::Filter:
@@ -208,6 +209,10 @@ ExprId Ir::simplify(Expr &expr) {
     return fold(expr);
   }
   default:
+    if (isComparison(expr.op) && expr.operands[0] == expr.operands[1] &&
+        !(*this)[expr.operands[0]].has(~(ReadsState | ReadsLocal)))
+      return boolean(expr.op == Op::Equal || expr.op == Op::LessEqual ||
+                     expr.op == Op::GreaterEqual);
     return expr.op < Op::If ? fold(expr) : ExprId();
   }
 }

@@ -179,7 +179,7 @@ public:
   /// The window of an until.
   Window windowOf(const Expr &until) const;
 
-  /// Whether it holds a `Pr`.
+  /// Whether it holds a `Pr` or an `Er`.
   bool needsSampling(ExprId id) const;
   bool isConstant(ExprId id) const;
   bool is(ExprId id, int64_t value) const;

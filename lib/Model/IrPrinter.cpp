@@ -143,6 +143,8 @@ std::string IrPrinter::operator()(ExprId id) const {
   case Op::Enabled:
     return fmt::format("{}({})", spelling(expr.op), nameOf(expr));
   default:
+    if (expr.op == Op::PeakWithin)
+      return fmt::format("Er=? [F<={} {}]", ir[operands[1]].value, (*this)(operands[0]));
     if (isMeasure(expr.op))
       return measure(expr, "=?");
     if (operands.empty())

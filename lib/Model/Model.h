@@ -69,6 +69,7 @@ struct Place {
   int64_t initial = 0;
   int64_t capacity = infinity;
   bool refillsOnRule = false;
+  bool isResource = false;
 };
 
 struct Enum {

@@ -120,7 +120,8 @@ std::optional<int64_t> Elaborator::rewardOf(const ast::Expr &query, Context cont
   const ast::Word &name = query.operators[2];
   if (query.word.text[0] == 'T')
     questionsOfTime.push_back(query.word.loc);
-  if (query.word.text[0] != 'R')
+  if (query.word.text[0] != 'R' &&
+      (query.word.text != "Er" || (query.operators[0].text != "C" && !name.loc)))
     return -1;
   if (!name.loc) {
     unnamedRewards.push_back(query.word.loc);
@@ -133,10 +134,35 @@ std::optional<int64_t> Elaborator::rewardOf(const ast::Expr &query, Context cont
   return std::nullopt;
 }
 
+/// The least value is the negated greatest of the negated number.
+Operand Elaborator::peak(const ast::Expr &expr, Measure about, Context context) {
+  const ast::Word &path = expr.operators[0];
+  const ast::Expr &limit = expr.qualifiers[0];
+  if ((path.text != "F" && path.text != "G") || !limit.loc || expr.operators[1].loc ||
+      expr.operators[2].loc) {
+    diagnostics.report(Code::Misplaced, expr.word.loc,
+                       "an estimated mean is `Er{{reward}}=? [C<=k]`, `Er=? [F<=k number]` or "
+                       "`Er=? [G<=k number]`");
+    return {};
+  }
+  Operand number = toNumber(value(expr.operands[0], context.allowing(ReadsState | Observes)),
+                            expr.operands[0].loc);
+  std::optional<Window> bound = window(limit, limit, limit.loc, context);
+  if (!number || !bound)
+    return {};
+  auto signedBy = [&](ExprId id) {
+    return path.text == "G" ? ir.make(Op::Negate, {id}, expr.loc) : id;
+  };
+  return {signedBy(ir.make(Op::PeakWithin, {signedBy(number.id), ir.integer(bound->high)}, expr.loc,
+                           about.encoded()))};
+}
+
 Operand Elaborator::measure(const ast::Expr &expr, Measure about, Context context) {
   const ast::Word &path = expr.operators[0];
   const ast::Expr &limit = expr.qualifiers[0];
   bool isChance = expr.word.text[0] == 'P';
+  if (expr.word.text == "Er" && (path.text != "C" || expr.operators[1].loc))
+    return peak(expr, about, context);
   if (isChance ? path.text == "C" : path.text != "C" && (path.text != "F" || limit.loc)) {
     diagnostics.report(Code::Misplaced, path.loc, "{}",
                        isChance ? "`C` sums a reward; `P` takes `X`, `F`, `G`, `U` or `W`"
@@ -173,10 +199,10 @@ Operand Elaborator::measure(const ast::Expr &expr, Measure about, Context contex
 
 Operand Elaborator::query(const ast::Expr &expr, Context context) {
   const std::string &word = expr.word.text;
-  Direction direction = word.ends_with("min")   ? Direction::Least
-                        : word.ends_with("max") ? Direction::Greatest
-                        : word == "Pr"          ? Direction::Sampled
-                                                : Direction::Unique;
+  Direction direction = word.ends_with("min")          ? Direction::Least
+                        : word.ends_with("max")        ? Direction::Greatest
+                        : word == "Pr" || word == "Er" ? Direction::Sampled
+                                                       : Direction::Unique;
   std::optional<int64_t> reward = rewardOf(expr, context);
   Operand measured = measure(expr, {direction, reward.value_or(-1)}, context);
   const ast::Word &relation = expr.operators[1];

@@ -308,7 +308,7 @@ ElementId Elaborator::createElement(Symbol &symbol, Element element, Scope *scop
   if (const auto *resource = decl.as<ast::Resource>()) {
     int64_t full = initial({Type::Int, {}, 0, infinity - 1});
     return model
-        .places[model.addPlace(std::move(element), {{}, full, full, resource->refillsOnRule})]
+        .places[model.addPlace(std::move(element), {{}, full, full, resource->refillsOnRule, true})]
         .element;
   }
   if (decl.as<ast::Var>()) {

@@ -170,6 +170,7 @@ private:
   Entity createReward(Symbol &symbol);
   void defineReward(const ast::Reward &node, size_t index, Scope *scope);
   Operand query(const ast::Expr &expr, Context context);
+  Operand peak(const ast::Expr &expr, Measure about, Context context);
   Operand measure(const ast::Expr &expr, Measure about, Context context);
   std::optional<int64_t> rewardOf(const ast::Expr &query, Context context);
 

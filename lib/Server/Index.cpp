@@ -13,7 +13,7 @@ namespace reknit::server {
 namespace {
 
 /// A block that is still being typed would otherwise be skipped with all that it declares.
-std::string withBlocksClosed(std::string text) {
+std::string withBlocksClosed(const std::string &text) {
   Sources sources;
   uint32_t file = sources.add({}, text);
   size_t open = 0;
@@ -35,8 +35,9 @@ Index::Index(const std::string &path, const Reader &read) {
   std::ranges::stable_sort(occurrences, {}, &Occurrence::loc);
 }
 
-void Index::load(const std::string &name, std::string text, Scope *scope, const Reader &read) {
-  uint32_t file = loaded[name] = sources.add(name, withBlocksClosed(std::move(text)));
+void Index::load(const std::string &name, const std::string &text, Scope *scope,
+                 const Reader &read) {
+  uint32_t file = loaded[name] = sources.add(name, withBlocksClosed(text));
   if (scope == library)
     libraryFiles.insert(file);
   Diagnostics ignored;

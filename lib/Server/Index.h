@@ -65,7 +65,7 @@ public:
   std::vector<std::pair<Loc, uint32_t>> imports;
 
 private:
-  void load(const std::string &name, std::string text, Scope *scope, const Reader &read);
+  void load(const std::string &name, const std::string &text, Scope *scope, const Reader &read);
   Scope *newScope(Scope *parent, Loc range);
   Symbol *declare(Scope *scope, const ast::Word &name, const std::string &kind,
                   const ast::Declarator *declarator = nullptr);

@@ -7,11 +7,13 @@
 namespace reknit::server {
 namespace {
 
-/// Calls `visit` with each model that knows the symbol, and the symbol there.
+/// Calls `visit` with each model that knows the symbol and has its name or the `rival`, and with
+/// the symbol there.
 void forEachUser(const Request &request, const Index &index, const Symbol &symbol,
+                 const std::string &rival,
                  llvm::function_ref<void(const Index &, const Symbol *)> visit) {
   visit(index, &symbol);
-  for (const std::string &path : request.workspace.filesWith(symbol.name.text)) {
+  for (const std::string &path : request.workspace.filesWith({symbol.name.text, rival})) {
     if (path == request.path)
       continue;
     Index other = request.workspace.index(path);
@@ -76,12 +78,13 @@ Json references(const Request &request) {
       request.parameters.value("context", Json::object()).value("includeDeclaration", true);
   std::map<std::pair<std::string, uint32_t>, Json> locations;
   if (found && found->symbol)
-    forEachUser(request, index, *found->symbol, [&](const Index &user, const Symbol *symbol) {
-      for (const Occurrence &one : user.occurrences)
-        if (one.symbol == symbol && (wantsDeclaration || !one.declares))
-          locations[{user.sources.name(one.loc.file), one.loc.begin}] =
-              request.workspace.locationOf(one.loc, user.sources);
-    });
+    forEachUser(request, index, *found->symbol, found->symbol->name.text,
+                [&](const Index &user, const Symbol *symbol) {
+                  for (const Occurrence &one : user.occurrences)
+                    if (one.symbol == symbol && (wantsDeclaration || !one.declares))
+                      locations[{user.sources.name(one.loc.file), one.loc.begin}] =
+                          request.workspace.locationOf(one.loc, user.sources);
+                });
   Json list = Json::array();
   for (auto &entry : locations)
     list.push_back(std::move(entry.second));
@@ -114,7 +117,7 @@ Json rename(const Request &request) {
     throw Refusal(Refusal::BadParameters, name + " cannot be a name");
   Json changes = Json::object();
   forEachUser(request, index, *renamable(request, index).symbol,
-              [&](const Index &user, const Symbol *symbol) {
+              llvm::StringRef(name).trim('`').str(), [&](const Index &user, const Symbol *symbol) {
                 checkRename(request.workspace, user, symbol, name);
                 for (const Occurrence &one : user.occurrences) {
                   if (one.symbol != symbol)

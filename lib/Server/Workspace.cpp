@@ -82,14 +82,16 @@ Compilation Workspace::compile(const std::string &path, const Budget &budget,
   return result;
 }
 
-std::vector<std::string> Workspace::filesWith(const std::string &name) const {
+std::vector<std::string> Workspace::filesWith(const std::vector<std::string> &names) const {
   std::set<std::string> paths;
   for (const auto &entry : documents)
     paths.insert(entry.first);
   auto mentions = [&](const std::string &path) {
     try {
       return (documents.contains(path) || path.ends_with(".rkn")) &&
-             read(path).find(name) != std::string::npos;
+             llvm::any_of(names, [text = read(path)](const std::string &name) {
+               return text.find(name) != std::string::npos;
+             });
     } catch (const Fault &) {
       return false;
     }

@@ -31,8 +31,8 @@ public:
   Index index(const std::string &path) const;
   Compilation compile(const std::string &path, const Budget &budget,
                       bool keepsMeanings = false) const;
-  /// The models that might use a name.
-  std::vector<std::string> filesWith(const std::string &name) const;
+  /// The models that might use one of these names.
+  std::vector<std::string> filesWith(const std::vector<std::string> &names) const;
   /// A module of the standard library is first written to the user's cache.
   Json locationOf(Loc loc, const Sources &sources) const;
 

@@ -1,3 +1,2 @@
 reknit_library(Support PUBLIC Llvm Gmp fmt::fmt PRIVATE TBB::tbb)
 set_source_files_properties(Json.cpp PROPERTIES COMPILE_OPTIONS -std=c++17)
-target_include_directories(ReknitSupport SYSTEM PRIVATE ${DTL_INCLUDE})

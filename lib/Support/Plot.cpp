@@ -2,6 +2,8 @@
 
 #include "Support/Text.h"
 
+#include "llvm/ADT/STLExtras.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -70,11 +72,13 @@ std::string render(const Chart &chart) {
   bool isWhole = true;
   ys.include(0);
   for (const Chart::Curve &curve : chart.curves)
-    for (auto [x, y] : curve.points) {
+    for (auto [x, y, low, high] : curve.points) {
       xs.include(x);
       isWhole &= x == std::floor(x);
       if (std::isfinite(y))
         ys.include(y);
+      ys.include(low);
+      ys.include(high);
     }
   xs.settle(isWhole ? 1 : 0);
   ys.settle(0);
@@ -98,9 +102,19 @@ std::string render(const Chart &chart) {
   for (size_t i = 0; i < chart.curves.size(); ++i) {
     const Chart::Curve &curve = chart.curves[i];
     const char *colour = colours[i % std::size(colours)];
+    if (llvm::any_of(curve.points,
+                     [](const Chart::Point &point) { return point.low != point.high; })) {
+      text += "<polygon points=\"";
+      for (size_t at = 0, count = curve.points.size(); at < 2 * count; ++at) {
+        const Chart::Point &point = curve.points[at < count ? at : 2 * count - 1 - at];
+        text += fmt::format("{:.1f},{:.1f} ", xs.place(point.x, leftEdge, rightEdge),
+                            ys.place(at < count ? point.high : point.low, bottomEdge, topEdge));
+      }
+      text += fmt::format("\" fill=\"{}\" opacity=\"0.18\"/>\n", colour);
+    }
     std::string path;
     bool continues = false;
-    for (auto [x, y] : curve.points) {
+    for (auto [x, y, low, high] : curve.points) {
       double left = xs.place(x, leftEdge, rightEdge);
       double top = ys.place(y, bottomEdge, topEdge);
       if (std::isfinite(y))

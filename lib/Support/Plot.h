@@ -11,6 +11,9 @@ struct Chart {
     double x;
     /// Not finite for a gap in the curve.
     double y;
+    /// A band around it, if they differ.
+    double low = 0;
+    double high = 0;
   };
   struct Curve {
     std::string name;

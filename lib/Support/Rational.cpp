@@ -29,6 +29,17 @@ std::optional<Rational> parseDecimal(std::string_view text) {
   return exponent < 0 ? Rational(value / scale) : Rational(value * scale);
 }
 
+std::optional<Rational> parseFraction(std::string_view text) {
+  bool isNegative = text.starts_with('-');
+  size_t bar = text.find('/');
+  std::optional<Rational> number = parseDecimal(text.substr(0, bar).substr(isNegative));
+  std::optional<Rational> divisor =
+      parseDecimal(bar == std::string_view::npos ? "1" : text.substr(bar + 1));
+  return number && divisor && *divisor != 0
+             ? std::optional<Rational>((isNegative ? -1 : 1) * *number / *divisor)
+             : std::nullopt;
+}
+
 std::optional<int64_t> toInteger(const Rational &value) {
   if (value.get_den() != 1 || !value.get_num().fits_slong_p())
     return std::nullopt;

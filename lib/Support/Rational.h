@@ -15,6 +15,9 @@ using Rational = mpq_class;
 /// Reads "12", "0.25" or "1e-3". Gives nothing for other text or an absurd exponent.
 std::optional<Rational> parseDecimal(std::string_view text);
 
+/// The same with a sign, and with a denominator as in "-1/3".
+std::optional<Rational> parseFraction(std::string_view text);
+
 /// Gives nothing unless `value` is whole and fits.
 std::optional<int64_t> toInteger(const Rational &value);
 

@@ -53,7 +53,7 @@ private:
         piece.breaks = std::min(piece.breaks, 1U);
       if (piece.brace == Piece::Closes)
         isSpread.pop_back();
-      bool continues = !piece.beginsItem && piece.brace == Piece::NoBrace &&
+      bool continues = !piece.beginsItem && !piece.isListed && piece.brace == Piece::NoBrace &&
                        !(piece.depth == 0 && (piece.text == ")" || piece.text == "]"));
       indents[at] = 2 * (isSpread.size() - 1 + continues);
       if (piece.brace == Piece::Opens)

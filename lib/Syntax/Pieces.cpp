@@ -116,10 +116,11 @@ private:
                                 : Piece::NoBrace;
     piece.clings = isPunctuation || isTight || attaches || piece.brace == Piece::Opens ||
                    (text == "else" && !isIn(leaf, {P::RuleName}));
-    piece.beginsItem = std::exchange(beginsItem, false) ||
-                       (followsComma && isIn(leaf->parent, {P::RuleEnumDecl}) && piece.breaks > 0 &&
-                        piece.brace == Piece::NoBrace);
+    piece.beginsItem = std::exchange(beginsItem, false);
+    piece.isListed =
+        isIn(leaf, {P::RuleName}) && isIn(leaf->parent, {P::RuleEnumDecl}) && lastText == ",";
     piece.seam = followsComma ? Piece::Item : isTight ? Piece::None : seamOf(text, leaf);
+    lastText = text;
     depth -= isOneOf(text, {")", "]"});
     piece.depth = depth;
     depth += isOneOf(text, {"(", "["});
@@ -135,6 +136,7 @@ private:
 
   std::string_view source;
   antlr4::BufferedTokenStream &tokens;
+  std::string_view lastText;
   size_t next = 0;
   size_t end = 0;
   unsigned depth = 0;

@@ -18,6 +18,8 @@ struct Piece {
   unsigned breaks = 0;
   /// It begins a declaration, a statement or the like.
   bool beginsItem = false;
+  /// A later member of an enum, which lines up with the first.
+  bool isListed = false;
   /// It stays on the line of the token before it.
   bool clings = false;
   /// Only the braces of a block count. Each knows the index of the other.

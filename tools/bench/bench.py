@@ -7,6 +7,7 @@ from pathlib import Path
 
 import editor
 import prism
+import simulation
 import spin
 import tchecker
 from measure import best_of, print_header, print_row, run_once
@@ -48,7 +49,7 @@ def latency(options: argparse.Namespace) -> None:
 
 def main() -> None:
     suites = {"explicit": explicit, "latency": latency, "markov": prism.suite,
-              "zones": tchecker.suite, "editor": editor.suite}
+              "zones": tchecker.suite, "editor": editor.suite, "simulation": simulation.suite}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)} (default: all)")
     parser.add_argument("--reknit", type=Path, default=ROOT / "build" / "bin" / "reknit")

@@ -166,6 +166,13 @@ StmtId CodeWriter::simplified(const Stmt &assignment) {
       return ir.block(
           {function.body, ir.assign(assignment.target, ir.local(function.result), assignment.loc)});
   const Expr &target = ir[assignment.target];
+  // The value comes before the index, whatever the target's own order is.
+  if (const Expr &value = ir[assignment.value]; target.op == Op::Select && value.op != Op::Local &&
+                                                (target.has(HasEffect) || value.has(HasEffect))) {
+    ExprId copy = ir.local(ir.locals.add({{"value", value.type}}));
+    return ir.block({ir.assign(copy, assignment.value, assignment.loc),
+                     ir.assign(assignment.target, copy, assignment.loc)});
+  }
   if (target.op != Op::Select || isPlace(assignment.target))
     return {};
   StmtId chain;

@@ -73,13 +73,15 @@ StmtId withoutCopies(Ir &ir, StmtId id, LocalId result) {
       Stmt copy = ir.stmts[parts[at - 1]];
       Stmt next = ir.stmts[parts[at]];
       if (!isSimple(ir, copy) || !isSimple(ir, next) || ir[copy.target].op != Op::Local ||
-          readers[copy.target] != 1 || next.target == copy.target || ir[copy.value].size > 9)
+          readers[copy.target] != 1 || ir[copy.value].size > 9)
         continue;
       LocalId local(ir[copy.target].value);
+      bool isAssigned = false;
+      ir.forEachAssigned(parts[at], [&](ExprId leaf) { isAssigned |= leaf == copy.target; });
       Stmt merged = next;
       merged.target = replaced(ir, next.target, copy.target, copy.value);
       merged.value = replaced(ir, next.value, copy.target, copy.value);
-      if (local == result || ir.locals[local].high != infinity ||
+      if (isAssigned || local == result || ir.locals[local].high != infinity ||
           ir[copy.value].type != ir[copy.target].type ||
           (merged.target == next.target && merged.value == next.value))
         continue;

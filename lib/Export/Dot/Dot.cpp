@@ -19,8 +19,8 @@ std::string quoted(std::string_view text) {
 
 class Painter {
 public:
-  explicit Painter(const Model &model)
-      : model(model), ir(model.ir), children(model.elements.size()) {
+  Painter(const Model &model, bool isForScript)
+      : model(model), ir(model.ir), isForScript(isForScript), children(model.elements.size()) {
     for (ElementId id : model.elements.ids())
       (model.elements[id].parent ? children[model.elements[id].parent] : roots).push_back(id);
   }
@@ -39,7 +39,8 @@ public:
                                               "color=\"#0072b2{}\", arrowhead=odot"};
       bool isThere = isPresent(signal.presence) && isLive(signal.from) && isLive(signal.to);
       text +=
-          fmt::format("  e{} -> e{} [{}{}];\n", signal.from.index, signal.to.index,
+          fmt::format("  e{} -> e{} [id=s{}, {}{}];\n", signal.from.index, signal.to.index,
+                      &signal - model.signals.data(),
                       fmt::format(fmt::runtime(looks[size_t(signal.kind)]), isThere ? "" : "70"),
                       isThere ? "" : ", style=dashed");
     }
@@ -53,7 +54,9 @@ public:
 private:
   static constexpr const char *faded = ", style=dashed, color=gray60, fontcolor=gray45";
 
-  bool isPresent(FeatureId feature) const { return !feature || model.initialSetting(feature) != 0; }
+  bool isPresent(FeatureId feature) const {
+    return isForScript || !feature || model.initialSetting(feature) != 0;
+  }
   bool isLive(ElementId id) const {
     return !id || (isPresent(model.elements[id].presence) && isLive(model.elements[id].parent));
   }
@@ -87,10 +90,10 @@ private:
     case ElementKind::Place: {
       const Place &place = model.places[PlaceId(element.index)];
       name += place.capacity == infinity ? "" : fmt::format(" (≤ {})", place.capacity);
-      return {name + (place.initial == 0   ? ""
+      return {name + (place.initial == 0   ? (isForScript ? "\n " : "")
                       : place.initial == 1 ? "\n●"
                                            : fmt::format("\n● {}", place.initial)),
-              "shape=ellipse"};
+              isForScript ? "shape=ellipse, class=valued" : "shape=ellipse"};
     }
     case ElementKind::Transition: {
       const Transition &transition = model.transitions[TransitionId(element.index)];
@@ -103,12 +106,13 @@ private:
       const Variable &variable = model.variables[VariableId(element.index)];
       return {variable.isClock
                   ? "clock " + name
-                  : name + " = " +
+                  : name + (isForScript ? "\n= " : " = ") +
                         (variable.enumeration
                              ? model.enums[variable.enumeration].members[variable.initial]
                          : variable.type == Type::Bool ? (variable.initial ? "true" : "false")
                                                        : std::to_string(variable.initial)),
-              "shape=plaintext"};
+              isForScript && !variable.isClock ? "shape=plaintext, class=valued"
+                                               : "shape=plaintext"};
     }
     case ElementKind::Location: {
       const Location &location = model.locations[LocationId(element.index)];
@@ -147,16 +151,17 @@ private:
     ExprId weight = current(arc.weight);
     ElementId place = model.places[arc.place].element;
     ElementId transition = model.transitions[arc.transition].element;
-    bool isThere = !ir.is(weight, 0) && isLive(place) && isLive(transition);
+    bool isThere = (isForScript || !ir.is(weight, 0)) && isLive(place) && isLive(transition);
     if (auto other = llvm::find_if(arc.weight.values, [&](ExprId one) { return !ir.is(one, 0); });
         ir.is(weight, 0) && other != arc.weight.values.end())
       weight = *other;
     std::string label = ir.is(weight, 1) ? "" : " " + abbreviated(show(model, weight), 30);
     if (const std::optional<Window> &window = current(arc.window))
       label += fmt::format(" [{}, {}]", window->low, showBound(window->high));
-    text +=
-        fmt::format("  e{} -> e{} [label={}{}];\n", (arc.isInput ? place : transition).index,
-                    (arc.isInput ? transition : place).index, quoted(label), isThere ? "" : faded);
+    text += fmt::format("  e{} -> e{} [id=a{}, label={}{}];\n",
+                        (arc.isInput ? place : transition).index,
+                        (arc.isInput ? transition : place).index, &arc - model.arcs.data(),
+                        quoted(label), isThere ? "" : faded);
   }
 
   std::string channelOf(const Edge &edge) const {
@@ -177,7 +182,9 @@ private:
     std::string from = nodeOf(edge.source);
     std::string label = clause("when", edge.guard) + channelOf(edge);
     auto draw = [&](const std::string &to) {
-      text += fmt::format("  {} -> {} [label={}{}];\n", from, to,
+      text += fmt::format("  {} -> {} [{}label={}{}];\n", from, to,
+                          from == nodeOf(edge.source) ? fmt::format("id=e{}, ", edge.element.index)
+                                                      : "",
                           quoted(label.substr(!label.empty())), isLive(edge.element) ? "" : faded);
     };
     if (edge.outcomes.size() > 1) {
@@ -239,6 +246,7 @@ private:
 
   const Model &model;
   const Ir &ir;
+  bool isForScript;
   IdVector<ElementId, std::vector<ElementId>> children;
   std::vector<ElementId> roots;
   std::string text;
@@ -246,6 +254,8 @@ private:
 
 } // namespace
 
-std::string exportDot(const Model &model) { return Painter(model).paint(); }
+std::string exportDot(const Model &model, bool isForScript) {
+  return Painter(model, isForScript).paint();
+}
 
 } // namespace reknit

@@ -1,5 +1,6 @@
 #include "Export/Prism/Notation.h"
 
+#include "Export/Common/Fractions.h"
 #include "Export/Common/Updates.h"
 #include "Support/Text.h"
 
@@ -125,6 +126,10 @@ std::pair<std::string, int> Notation::operation(const Expr &expr) {
 
 std::string Notation::write(ExprId id, Type wanted, int least) {
   const Expr &expr = ir[id];
+  checkWidth(flat.machine, id, current);
+  // PRISM's reals are doubles, which a test could tell.
+  if (ExprId whole = inIntegers(ir, id, current))
+    return write(whole, wanted, least);
   if (expr.op == Op::Integer && (expr.type == Type::Bool) != (wanted == Type::Bool))
     return write(wanted == Type::Bool ? ir.boolean(expr.value != 0) : ir.integer(expr.value),
                  wanted, least);

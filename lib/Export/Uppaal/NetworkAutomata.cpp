@@ -1,8 +1,8 @@
 // The model's own automata, which stay as they are but for the priority of rules.
 
+#include "Export/Common/Fractions.h"
 #include "Export/Common/Statements.h"
 #include "Export/Uppaal/Connector.h"
-#include "Export/Uppaal/Fractions.h"
 #include "Export/Uppaal/Guards.h"
 
 namespace reknit::exporting::uppaal {

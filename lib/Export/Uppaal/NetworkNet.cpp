@@ -2,9 +2,9 @@
 //
 // Without clocks in the model, time passes only on the way through `ticking`, one unit at a time.
 
+#include "Export/Common/Fractions.h"
 #include "Export/Common/Statements.h"
 #include "Export/Uppaal/Connector.h"
-#include "Export/Uppaal/Fractions.h"
 #include "Export/Uppaal/Guards.h"
 #include "Support/Text.h"
 
@@ -32,7 +32,7 @@ ExprId Connector::deadlines() {
       ExprId isInTime = atMost(machine.read(deadline.timer), deadline.high);
       ExprId isDue = ir.all({command.untimedGuard, deadline.applies});
       // Whatever changes the marking of the place restarts its timer, which has the next slot.
-      if (!ir.isConstant(deadline.high) || llvm::any_of(source.slotsRead(isDue), [&](SlotId slot) {
+      if (!ir.isConstant(deadline.high) || llvm::any_of(machine.slotsRead(isDue), [&](SlotId slot) {
             return slot.index + 1 != deadline.timer.index;
           })) {
         if (!ir.is(source.isCommitted, 0))
@@ -81,7 +81,8 @@ void Connector::addChoice(Arrow arrow, std::vector<Flat::Member> members) {
   StmtId first;
   std::vector<ExprId> weights(members.size());
   for (size_t i = members.size(); i-- > 0;) {
-    first = first ? ir.branch(members[i].isEnabled, members[i].body, first) : members[i].body;
+    first = i + 1 < members.size() ? ir.branch(members[i].isEnabled, members[i].body, first)
+                                   : members[i].body;
     weights[i] = members.size() == 1
                      ? ir.integer(1)
                      : ir.make(Op::If, {members[i].isEnabled, members[i].weight, ir.integer(0)});

@@ -1,7 +1,7 @@
 #include "Export/Uppaal/Notation.h"
 
+#include "Export/Common/Fractions.h"
 #include "Export/Common/Templates.h"
-#include "Export/Uppaal/Fractions.h"
 #include "Support/Text.h"
 
 #include "llvm/Support/SaveAndRestore.h"
@@ -231,27 +231,19 @@ std::optional<Phrase> Notation::division(ExprId id) {
 /// Only a reward is a real in the end.
 std::optional<Phrase> Notation::withoutReals(ExprId id) {
   const Expr &expr = ir[id];
-  bool isReal = expr.type == Type::Real;
-  if (expr.has(IsClock) ||
-      (!isReal && (expr.op == Op::Call || llvm::none_of(expr.operands, [&](ExprId operand) {
-                     return ir[operand].type == Type::Real;
-                   }))))
+  if (ExprId whole = inIntegers(ir, id, current))
+    return Phrase{show(whole, Level::Atom)};
+  if (expr.type != Type::Real || expr.has(IsClock))
     return std::nullopt;
-  auto [above, below] =
-      overCommonDenominator(ir, isReal ? llvm::ArrayRef<ExprId>(id) : expr.operands, current);
-  if (isReal)
-    return Phrase{
-        fmt::format("1.0 * {} / {}", show(above[0], Level::Prefix), show(below, Level::Prefix)),
-        Level::Product};
-  auto negated = [&](ExprId number) { return ir.make(Op::Negate, {number}); };
-  return Phrase{show(expr.op == Op::Floor  ? ir.make(Op::Div, {above[0], below})
-                     : expr.op == Op::Ceil ? negated(ir.make(Op::Div, {negated(above[0]), below}))
-                                           : ir.make(expr.op, above),
-                     Level::Atom)};
+  auto [above, below] = overCommonDenominator(ir, id, current);
+  return Phrase{
+      fmt::format("1.0 * {} / {}", show(above[0], Level::Prefix), show(below, Level::Prefix)),
+      Level::Product};
 }
 
 std::optional<Phrase> Notation::special(ExprId id) {
   const Expr &expr = ir[id];
+  checkWidth(machine, id, current);
   if (std::optional<Phrase> whole = withoutReals(id))
     return whole;
   switch (expr.op) {

@@ -218,9 +218,11 @@ private:
       });
       if (isShared || (command.role == Role::Starter && source.steps != StepMode::Single))
         refuse("UPPAAL would draw the members of a step one by one, with other chances");
-      if ((command.role == Role::Optional &&
-           (source.isDense || source.time == TimeMode::Earliest)) ||
-          (source.isDense && !command.deadlines.empty()))
+      bool mayDelay = llvm::any_of(
+          command.deadlines, [](const Deadline &window) { return window.low != window.high; });
+      if (command.role == Role::Optional ||
+          (source.isDense ? !command.deadlines.empty()
+                          : mayDelay && source.time == TimeMode::Window))
         refuse("UPPAAL would draw other times for the windows and optional rules of this model");
       const Route &route = command.route;
       if (route.channel && !route.isBroadcast)
@@ -229,6 +231,20 @@ private:
   }
 
   Query statistical(const Expr &expr) {
+    if (const Expr &mean = expr.op == Op::Negate ? ir[expr.operands[0]] : expr;
+        mean.op == Op::PeakWithin || expr.op == Op::RewardWithin) {
+      checkSampling();
+      ExprId number =
+          mean.op == Op::RewardWithin
+              ? flat.machine.read(network.rewards[Measure::decoded(mean.value).reward].first)
+              : plain(mean.operands[0]);
+      number = &mean == &expr ? number : ir.make(Op::Negate, {number});
+      return {fmt::format("E[<={}; 10000]({}: {{}})", ir.boundOf(mean.operands.back()),
+                          &mean == &expr ? "max" : "min"),
+              {mean.op == Op::RewardWithin
+                   ? number
+                   : ir.make(Op::If, {network.isAtRest, number, atFirst(number)})}};
+    }
     const Expr &measure = expr.op == Op::Threshold ? ir[expr.operands[0]] : expr;
     if ((measure.op != Op::ChanceOfUntil && measure.op != Op::ChanceOfNever) ||
         !ir.is(measure.operands[0], 1) || ir[measure.operands[1]].has(IsTemporal))

@@ -2,8 +2,8 @@
 
 #include "Export/Uppaal/Uppaal.h"
 
+#include "Export/Common/Fractions.h"
 #include "Export/Common/Templates.h"
-#include "Export/Uppaal/Fractions.h"
 #include "Export/Uppaal/Layout.h"
 #include "Export/Uppaal/Notation.h"
 #include "Support/Text.h"

@@ -21,10 +21,20 @@ bool isEverAssigned(const Ir &ir, ExprId clock) {
 const char *otherKindOf(const std::vector<antlr4::Token *> &tokens) {
   std::string first = tokens[0]->getText();
   std::string second = tokens[1]->getText();
+  auto isSecondEstimate = [&](antlr4::Token *token) {
+    return token != tokens[0] && token->getText() == "Pr";
+  };
+  auto opens = llvm::find_if(tokens, [](antlr4::Token *token) { return token->getText() == "("; });
+  if ((first == "Pr" || first == "E") && second == "[" && tokens[2]->getText() == "<=" &&
+      llvm::none_of(tokens, isSecondEstimate) && opens != tokens.end() &&
+      llvm::none_of(tokens, [](antlr4::Token *token) {
+        return token->getText() == "U" || token->getText() == "under";
+      }))
+    return nullptr;
   if (first == "simulate" ||
       ((first == "Pr" || first == "E" || first == "minE" || first == "maxE") &&
        (second == "[" || second == "(")))
-    return "statistical queries";
+    return "statistical queries other than `Pr` and `E` with a bound on time";
   if (first.starts_with("control") || first == "strategy" || first.ends_with("Strategy") ||
       llvm::any_of(tokens, [](antlr4::Token *token) { return token->getText() == "under"; }))
     return "queries about games and strategies";
@@ -35,11 +45,46 @@ const char *otherKindOf(const std::vector<antlr4::Token *> &tokens) {
 
 } // namespace
 
+/// The number of runs is left to `--epsilon`.
+ExprId Reader::estimate(P::QueryContext *context) {
+  std::vector<P::ExpressionContext *> parts = context->expression();
+  P::ExpressionContext *subject = parts[parts.size() - 1 - (context->relation != nullptr)];
+  Loc loc = at(context->estimate);
+  int64_t bound = constant(parts[0], processes);
+  std::string path = context->path->getText();
+  bool isMean = context->estimate->getText() == "E";
+  if (isMean != (path == "max" || path == "min") || (isMean && context->relation) || bound < 0 ||
+      bound >= INT32_MAX)
+    throw Fault(Code::Syntax, loc,
+                "an estimate is `Pr[<=k](<> f)`, `Pr[<=k]([] f)` or `E[<=k; n](max: e)`, with a "
+                "bound from 0 to 2^31 - 2");
+  if (isMean) {
+    ExprId value = without(HasEffect, number(expression(subject, processes)), at(subject));
+    if (ir[value].has(IsClock | TestsClock))
+      refuse(at(subject), "means of clocks");
+    auto signedBy = [&](ExprId id) { return path == "min" ? ir.make(Op::Negate, {id}, loc) : id; };
+    return signedBy(ir.make(Op::PeakWithin, {signedBy(value), ir.integer(bound)}, loc,
+                            Measure{Direction::Sampled}.encoded()));
+  }
+  ExprId goal = without(HasEffect, truth(expression(subject, processes)), at(subject));
+  ExprId chance =
+      path == "<>" ? ir.chanceOfUntil(ir.boolean(true), goal, bound, Direction::Sampled, loc)
+                   : ir.chanceOfWeakUntil(goal, ir.boolean(false), bound, Direction::Sampled, loc);
+  if (!context->relation)
+    return chance;
+  ExprId limit = number(expression(parts.back(), processes));
+  if (!ir.isConstant(limit) || ir.number(limit) < 0 || ir.number(limit) > 1)
+    throw Fault(Code::OutOfRange, at(parts.back()), "a probability is a constant between 0 and 1");
+  return ir.threshold(chance, comparisonNamed(context->relation->getText()), limit);
+}
+
 ExprId Reader::formula(P::QueryContext *context) {
   auto condition = [&](P::ExpressionContext *part) {
     return without(HasEffect, truth(expression(part, processes)), at(part));
   };
   ExprId anything = ir.boolean(true);
+  if (context->estimate)
+    return estimate(context);
   if (antlr4::tree::TerminalNode *quantifier = context->QUANTIFIER()) {
     std::string text = quantifier->getText();
     return text.back() == ']'

@@ -176,6 +176,7 @@ private:
   void readSystem(pugi::xml_node root);
 
   // Queries.cpp
+  ExprId estimate(P::QueryContext *context);
   ExprId formula(P::QueryContext *context);
   void addQuery(Loc loc, bool isXml);
   void addQueries(pugi::xml_node root);

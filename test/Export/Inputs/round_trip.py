@@ -49,7 +49,7 @@ def agree(own, theirs):
     """Two estimates may each be off by the half width of their intervals."""
     if own["value"] is None or theirs is None:
         return own["value"] is theirs
-    slack = 0.03 if "Pr" in own["formula"] else 0
+    slack = 0.03 if "sampling" in own else 0
     return math.isclose(float(own["value"]), float(theirs), rel_tol=1e-6, abs_tol=slack)
 
 

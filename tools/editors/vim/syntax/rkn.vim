@@ -13,7 +13,7 @@ syntax keyword rknStorageClass step time
 syntax keyword rknType int bool real
 syntax keyword rknConstant true false inf none any all
 syntax keyword rknOperator div leadsto
-syntax keyword rknSpecial AX AF AG EX EF EG C F G P Pmax Pmin Pr R Rmax Rmin T Tmax Tmin U W X
+syntax keyword rknSpecial AX AF AG EX EF EG C Er F G P Pmax Pmin Pr R Rmax Rmin T Tmax Tmin U W X
 syntax keyword rknFunction min max abs pow floor ceil old present enabled count bound min_time
 syntax keyword rknFunction max_time deadlock stuck
 syntax match rknNumber "\<\d\+\(\.\d\+\)\=\([eE][+-]\=\d\+\)\="

@@ -1,8 +1,8 @@
-#include "Export/Uppaal/Fractions.h"
+#include "Export/Common/Fractions.h"
 
 #include <numeric>
 
-namespace reknit::exporting::uppaal {
+namespace reknit::exporting {
 namespace {
 
 using Fraction = std::pair<ExprId, ExprId>;
@@ -20,13 +20,17 @@ Fraction fractionOf(Ir &ir, ExprId id, Loc loc) {
   if (expr.type != Type::Real)
     return {id, ir.integer(1)};
   llvm::ArrayRef<ExprId> operands = expr.operands;
+  if (expr.has(HasEffect))
+    throw Fault(Code::Unsupported, expr.loc ? expr.loc : loc,
+                "a real whose operands assign is not exported");
   switch (expr.op) {
   case Op::Fraction: {
     Rational value = ir.number(id);
     if (!value.get_num().fits_sint_p() || !value.get_den().fits_sint_p())
-      throw Fault(Code::Unsupported, loc,
-                  fmt::format("UPPAAL's integers have 32 bits, which the fraction {} does not fit",
-                              value.get_str()));
+      throw Fault(
+          Code::Unsupported, loc,
+          fmt::format("the target's integers have 32 bits, which the fraction {} does not fit",
+                      value.get_str()));
     return {ir.integer(value.get_num().get_si()), ir.integer(value.get_den().get_si())};
   }
   case Op::Add:
@@ -68,7 +72,7 @@ Fraction fractionOf(Ir &ir, ExprId id, Loc loc) {
   }
   default:
     throw Fault(Code::Unsupported, expr.loc ? expr.loc : loc,
-                "UPPAAL has no exact reals, and this one cannot be written as a fraction");
+                "the target has no exact reals, and this one cannot be written as a fraction");
   }
 }
 
@@ -86,7 +90,7 @@ Fractions overCommonDenominator(Ir &ir, llvm::ArrayRef<ExprId> numbers, Loc loc)
       varying.insert(below);
     if (multiple > INT32_MAX)
       throw Fault(Code::Unsupported, loc,
-                  "the common denominator of these fractions does not fit UPPAAL's 32 bits");
+                  "the common denominator of these fractions does not fit the target's 32 bits");
   }
   auto factorFor = [&](ExprId below) {
     std::vector<ExprId> factors = {ir.integer(
@@ -101,4 +105,27 @@ Fractions overCommonDenominator(Ir &ir, llvm::ArrayRef<ExprId> numbers, Loc loc)
   return common;
 }
 
-} // namespace reknit::exporting::uppaal
+ExprId inIntegers(Ir &ir, ExprId id, Loc loc) {
+  const Expr &expr = ir[id];
+  if (expr.type == Type::Real || expr.op >= Op::If ||
+      llvm::none_of(expr.operands, [&](ExprId operand) { return ir[operand].type == Type::Real; }))
+    return {};
+  auto [above, below] = overCommonDenominator(ir, expr.operands, loc);
+  auto negated = [&](ExprId number) { return ir.make(Op::Negate, {number}); };
+  return expr.op == Op::Floor  ? ir.make(Op::Div, {above[0], below})
+         : expr.op == Op::Ceil ? negated(ir.make(Op::Div, {negated(above[0]), below}))
+                               : ir.make(expr.op, above);
+}
+
+void checkWidth(const Machine &machine, ExprId id, Loc loc) {
+  const Expr &expr = machine.ir[id];
+  auto isNarrow = [&](ExprId part) {
+    return machine.rangeOf(part).low >= -INT32_MAX && machine.rangeOf(part).high <= INT32_MAX;
+  };
+  if (expr.op == Op::Multiply && expr.type == Type::Int && llvm::all_of(expr.operands, isNarrow) &&
+      !isNarrow(id))
+    throw Fault(Code::Unsupported, expr.loc ? expr.loc : loc,
+                "the target's integers have 32 bits, which this product may not fit");
+}
+
+} // namespace reknit::exporting
