@@ -119,7 +119,7 @@ private:
         return nullptr;
       }
       if (machine.ir.needsSampling(property.formula)) {
-        checkSampled(ir, property.formula);
+        checkSampled(machine, property.formula);
         if (!sampler)
           sampler = makeSamplingEngine(machine, budget, options.sampling);
         return sampler.get();

@@ -54,7 +54,7 @@ std::unique_ptr<Engine> makeZoneEngine(const Machine &machine, const Budget &bud
 std::unique_ptr<Engine> makeExplicitEngine(const Machine &machine, const Budget &budget);
 
 /// Throws a Fault unless simulation can answer all of a formula.
-void checkSampled(const Ir &ir, ExprId id);
+void checkSampled(const Machine &machine, ExprId id);
 
 /// The `slack` of an accuracy is its epsilon.
 std::unique_ptr<Engine> makeSamplingEngine(const Machine &machine, const Budget &budget,

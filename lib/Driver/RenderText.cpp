@@ -37,7 +37,9 @@ std::string describeValue(const Result &result) {
     // Rounded to one digit, it must not come out too small.
     double error =
         roundedUp(std::max<Rational>(value.high() - value.number, value.number - value.low()));
-    text += fmt::format(" ± {:.0e}", error + std::pow(10, std::floor(std::log10(error))) / 2);
+    text += result.sampling
+                ? fmt::format(" ± {:.2g}", error)
+                : fmt::format(" ± {:.0e}", error + std::pow(10, std::floor(std::log10(error))) / 2);
   } else if (text.find('/') != std::string::npos) {
     text += fmt::format(" ≈ {:.10g}", nearestDouble(value.number));
   }

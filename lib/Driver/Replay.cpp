@@ -59,8 +59,8 @@ std::optional<std::vector<Entry>> entriesOfJson(const Json &report, const std::s
         continue;
       std::vector<Entry> entries;
       for (const Json &step : owner.at("trace")) {
-        Json changes = step.value("changes", Json::object());
-        changes.update(step.value("structure", Json::object()));
+        Json changes = {{"changes", step.value("changes", Json::object())},
+                        {"structure", step.value("structure", Json::object())}};
         entries.push_back(
             {fractionOf(step.at("time")), joined(step.at("fired"), ", "), changes, {}});
       }
@@ -111,10 +111,14 @@ bool matches(const Entry &entry, const Trace::Step &step, const Machine &machine
     names.push_back(machine.commands[id].name);
   JsonWriter writer(0);
   writer.json.object([&] {
-    for (const Trace::Change &change : step.changes)
-      if (const Slot &slot = machine.slots[change.slot];
-          slot.kind != SlotKind::Timer && slot.kind != SlotKind::Clock)
-        writer.slot(slot, change.after);
+    for (bool isStructure : {false, true})
+      writer.json.attributeObject(isStructure ? "structure" : "changes", [&] {
+        for (const Trace::Change &change : step.changes)
+          if (const Slot &slot = machine.slots[change.slot];
+              slot.kind != SlotKind::Timer && slot.kind != SlotKind::Clock &&
+              (slot.kind >= SlotKind::Structure) == isStructure)
+            writer.slot(slot, change.after);
+      });
   });
   return entry.words == joined(names, ", ") && *entry.changes == Json::parse(writer.json.str());
 }

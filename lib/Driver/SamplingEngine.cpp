@@ -101,9 +101,14 @@ private:
 
 } // namespace
 
-void checkSampled(const Ir &ir, ExprId id) {
+void checkSampled(const Machine &machine, ExprId id) {
+  const Ir &ir = machine.ir;
+  simulation::checkObserving(machine, id);
   const Expr &expr = ir[id];
   const Expr &measure = expr.op == Op::Threshold ? ir[expr.operands[0]] : expr;
+  if (expr.op == Op::PeakWithin && expr.has(TestsClock) && machine.isDense)
+    throw Fault(Code::Unsupported, {},
+                "in dense time, the number in `Er` cannot depend on a clock or a window");
   if (ir.isConstant(id) ||
       (isMeasure(measure.op) && Measure::decoded(measure.value).direction == Direction::Sampled))
     return;
@@ -112,7 +117,7 @@ void checkSampled(const Ir &ir, ExprId id) {
                 "`Pr` and `Er` combine only with each other and with constants; give the rest a "
                 "property of its own");
   for (ExprId operand : expr.operands)
-    checkSampled(ir, operand);
+    checkSampled(machine, operand);
 }
 
 std::unique_ptr<Engine> makeSamplingEngine(const Machine &machine, const Budget &budget,

@@ -39,8 +39,16 @@ public:
     for (const std::string &text : options.watches) {
       Watch &watch = watches.emplace_back(named(machine, text));
       sampler.earns |= watch.reward.has_value();
-      if (!watch.reward && !watch.clock)
-        watch.number = plan.terms.number(machine.ir[property++->formula].operands[0]);
+      // A clock that is not live rests at 0, so its number says whether it runs.
+      for (const Timer &timer : machine.timers)
+        if (timer.slot == watch.clock)
+          watch.number = plan.terms.number(timer.runs);
+      if (watch.reward || watch.clock)
+        continue;
+      ExprId number = machine.ir[property++->formula].operands[0];
+      checkObserving(machine, number);
+      observes |= machine.ir[number].has(Observes);
+      watch.number = plan.terms.number(number);
     }
     if (options.time && !machine.isTimed)
       throw Fault(Code::BadOption, {}, "--time: this model has no time; use --steps");
@@ -121,16 +129,23 @@ private:
   /// A point has the state after all moves of its instant.
   Sample once(Runner &runner, Pacer &pacer, uint64_t run) {
     size_t point = 0;
+    uint64_t looped = 0;
     auto record = [&](int64_t before) {
       for (; point < points && tickAt(point) < before; ++point) {
         if (machine.isTimed)
           runner.waitUntil(tickAt(point));
-        runner.observe();
+        if (observes)
+          runner.observe();
+        if (auto turns = uint64_t(tickAt(point)); machine.loopsInDeadlock && !machine.isTimed &&
+                                                  sampler.earns &&
+                                                  turns > std::max(looped, runner.steps))
+          runner.loop(turns - std::max(std::exchange(looped, turns), runner.steps));
         double *row = &values[(run * points + point) * watches.size()];
         for (const Watch &watch : watches)
           *row++ = watch.reward ? runner.earned[*watch.reward]
                    : watch.clock
-                       ? double(runner.now() - runner.evaluator.state()[watch.clock.index]) /
+                       ? plan.terms.valueOf(watch.number, runner.evaluator) *
+                             double(runner.now() - runner.evaluator.state()[watch.clock.index]) /
                              double(plan.stamped.ticksPerUnit)
                        : plan.terms.valueOf(watch.number, runner.evaluator);
       }
@@ -174,6 +189,7 @@ private:
   Sampler sampler;
   std::vector<Watch> watches;
   Horizon horizon;
+  bool observes = false;
   int64_t length = 0;
   size_t points = 0;
   /// By run, point and watch.

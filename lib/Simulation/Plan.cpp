@@ -2,6 +2,13 @@
 
 namespace reknit::simulation {
 
+void checkObserving(const Machine &machine, ExprId id) {
+  if (machine.ir[id].has(Observes) && (machine.isDense || !machine.ir.is(machine.invariant, 1)))
+    throw Fault(Code::Unsupported, {},
+                "with clocks or invariants, one run cannot tell where `deadlock` or `stuck` holds; "
+                "check `EF deadlock`");
+}
+
 Plan::Plan(const Machine &source, int64_t ticksPerUnit)
     : source(source), stamped(source, ticksPerUnit != 0 ? ticksPerUnit
                                       : source.isDense  ? denseTicks

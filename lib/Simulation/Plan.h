@@ -118,4 +118,7 @@ private:
   void addTiming(CommandId id);
 };
 
+/// Throws a Fault if a run cannot tell where the `deadlock` or `stuck` in an expression holds.
+void checkObserving(const Machine &machine, ExprId id);
+
 } // namespace reknit::simulation

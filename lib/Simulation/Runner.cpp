@@ -177,7 +177,8 @@ void Runner::drawFor(uint32_t actor) {
   if (next.opens == never || next.opens > next.last || rate == 0)
     next.due = never;
   // Whole units give each draw at one instant another chance to move at once, so a time is kept.
-  else if (!source.isDense && turn.last == next.last && turn.due >= next.opens && turn.due != never)
+  else if (!source.isDense && turn.last == next.last && turn.opens <= next.opens &&
+           turn.due >= next.opens && turn.due != never)
     next.due = turn.due;
   else if (next.last != never)
     next.due = next.opens + int64_t(random.below(next.last - next.opens + 1));
@@ -241,11 +242,6 @@ void Runner::waitUntil(int64_t time) {
 }
 
 void Runner::observe() {
-  // What opened earlier may have closed since.
-  forEachBit(active, [&](uint32_t actor) {
-    if (plan.actors[actor].role == Role::Edge && turns[actor].opens < now())
-      set(unsettled, actor), isStale = true;
-  });
   nextTime();
   std::array<bool, 2> acts{};
   if (outlook.rank == 2) {

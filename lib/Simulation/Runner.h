@@ -44,8 +44,10 @@ public:
   void waitUntil(int64_t time);
   /// It must be `nextTime`.
   Event act();
-  /// Sets what `deadlock` and `stuck` read.
+  /// Sets what `deadlock` and `stuck` read, in a model that `checkObserving` lets pass.
   void observe();
+  /// Pays for so many turns of the loop that PRISM gives a deadlock.
+  void loop(uint64_t turns) { pay(Earning::Unit::Edge, double(turns)); }
 
   Evaluator evaluator;
   Follow follow = Follow::Chance;

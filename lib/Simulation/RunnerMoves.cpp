@@ -173,7 +173,8 @@ void Runner::runParties(CommandId id) {
 
 void Runner::pay(Earning::Unit unit, double times) {
   for (const Plan::Payment &payment : plan.payments) {
-    if ((payment.unit == Earning::Unit::Time) != (unit == Earning::Unit::Time) ||
+    if ((payment.unit != unit &&
+         (payment.unit != Earning::Unit::Edge || unit != Earning::Unit::Step)) ||
         !evaluator.value(payment.applies))
       continue;
     double amount = plan.terms.valueOf(payment.amount, evaluator);

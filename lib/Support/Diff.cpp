@@ -88,7 +88,8 @@ std::string unifiedDiff(const std::string &before, const std::string &after,
       hunk += isShown(at) ? sign + std::string(line) +
                                 (line.ends_with('\n') ? "" : "\n\\ No newline at end of file\n")
                           : "";
-    } while (++at < script.size() && !hunk.empty() && isShown(at));
+      ++at;
+    } while (at < script.size() && !hunk.empty() && isShown(at));
     auto range = [&](size_t side) {
       return fmt::format("{},{}", start[side] + (passed[side] > start[side]),
                          passed[side] - start[side]);
