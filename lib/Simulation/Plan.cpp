@@ -77,7 +77,6 @@ Plan::Test Plan::testOf(ExprId id) {
 }
 
 void Plan::findSteadyReads() {
-  constexpr uint32_t few = 16;
   std::vector<uint32_t> readers(readCount);
   for (Timing &timing : timings) {
     llvm::sort(timing.reads);
@@ -93,7 +92,8 @@ void Plan::findSteadyReads() {
                              : timings[CommandId(index - automata.size())].reads)
       if (rows[read].empty() || rows[read].back().first != index / 64)
         rows[read].emplace_back(index / 64, read * words + index / 64);
-  auto isSteady = [&](uint32_t read) { return readers[read] <= few; };
+  // A slot changes more often than a band, so it takes fewer readers to make watching it costly.
+  auto isSteady = [&](uint32_t read) { return readers[read] <= (read < bands.size() ? 4 : 16); };
   for (Timing &timing : timings) {
     llvm::copy_if(timing.reads, std::back_inserter(timing.steadyReads), isSteady);
     std::erase_if(timing.reads, isSteady);

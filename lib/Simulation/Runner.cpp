@@ -62,10 +62,12 @@ void Runner::ask(CommandId id) {
   const std::vector<uint32_t> *reads = &timing.reads;
   Span open{now(), never};
   entry.blocker = {};
+  const int64_t *state = evaluator.state().data();
   for (const Plan::Test &test : timing.tests)
-    if (!test.holds(evaluator)) {
+    if (!test.band.admits(state[test.band.slot]) ||
+        (test.routine && !evaluator.value(test.routine))) {
       reads = &test.reads;
-      entry.blocker = test.routine ? Plan::Band() : test.band;
+      entry.blocker = test.band;
       open = {};
       break;
     }
@@ -125,7 +127,7 @@ const Plan::Location *Runner::locationOf(uint32_t process) {
              : nullptr;
 }
 
-void Runner::drawForAutomaton(uint32_t actor, Turn &next, double &rate) {
+[[gnu::noinline]] void Runner::drawForAutomaton(uint32_t actor, Turn &next, double &rate) {
   const Plan::Location *location = locationOf(actor);
   if (!location)
     return;
@@ -154,6 +156,12 @@ void Runner::drawFor(uint32_t actor) {
   const Plan::Actor &who = plan.actors[actor];
   Turn next;
   double rate = 1;
+  uint64_t bit = uint64_t(1) << actor % 64;
+  if (who.commands.size() == 1 && memory.entries[who.commands[0]].open.low == never) {
+    turns[actor] = next;
+    active[actor / 64] &= ~bit;
+    return;
+  }
   if (who.role == Role::Edge) {
     drawForAutomaton(actor, next, rate);
   } else {
@@ -190,12 +198,11 @@ void Runner::drawFor(uint32_t actor) {
   else
     next.due = next.opens + std::countr_zero(random.next());
   turn = next;
-  uint64_t bit = uint64_t(1) << actor % 64;
   active[actor / 64] = next.opens != never || next.limit != never ? active[actor / 64] | bit
                                                                   : active[actor / 64] & ~bit;
 }
 
-void Runner::survey() {
+[[gnu::flatten]] void Runner::survey() {
   const int64_t *state = evaluator.state().data();
   size_t automata = plan.automata.size();
   const Memory::Entry *entries = memory.entries.data();

@@ -102,10 +102,12 @@ private:
     }
   }
   template <class Visit> static void takeEachBit(Bits &bits, Visit visit) {
-    forEachBit(bits, visit);
-    for (uint64_t &word : bits)
-      if (word != 0)
-        word = 0;
+    uint32_t base = 0;
+    for (uint64_t &word : bits) {
+      for (uint64_t rest = std::exchange(word, 0); rest != 0; rest &= rest - 1)
+        visit(base + std::countr_zero(rest));
+      base += 64;
+    }
   }
   static void set(Bits &bits, size_t index) { bits[index / 64] |= uint64_t(1) << index % 64; }
   void touch(uint32_t slot) {
