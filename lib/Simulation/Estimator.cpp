@@ -54,7 +54,8 @@ public:
     auto pointFor = [&](double time, uint64_t count) {
       uint64_t hits =
           measure.op == Op::ChanceOfUntil ? count : result.runs - count - result.stopped;
-      return Chart::Point{time, (double(hits) + double(result.stopped) / 2) / double(result.runs),
+      uint64_t decided = result.runs - result.stopped;
+      return Chart::Point{time, decided == 0 ? 0.5 : double(hits) / double(decided),
                           leastChance(hits, result.runs, wishes.confidence),
                           greatestChance(hits + result.stopped, result.runs, wishes.confidence)};
     };

@@ -192,9 +192,8 @@ void Runner::drawFor(uint32_t actor) {
     next.due = next.opens + int64_t(random.below(next.last - next.opens + 1));
   else if (source.isDense)
     next.due = next.opens +
-               int64_t(std::min(random.exponential() / rate * double(plan.stamped.ticksPerUnit),
-                                double(never) / 4) +
-                       0.5);
+               std::lround(std::min(random.exponential() / rate * double(plan.stamped.ticksPerUnit),
+                                    double(never) / 4));
   else
     next.due = next.opens + std::countr_zero(random.next());
   turn = next;

@@ -36,6 +36,8 @@ ExprId Stamped::inTicks(ExprId units) {
   if (expr.op == Op::If)
     return ir.make(Op::If,
                    {expr.operands[0], inTicks(expr.operands[1]), inTicks(expr.operands[2])});
+  if (expr.op == Op::Negate)
+    return ir.make(Op::Negate, {inTicks(expr.operands[0])});
   if (ir.isConstant(units) && (expr.value > most || expr.value < -most))
     return ir.integer(expr.value > 0 ? 2 * never : -2 * never);
   ExprId modest =

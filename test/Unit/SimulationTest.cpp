@@ -62,6 +62,8 @@ TEST(Simulation, TakesOnlyTheEdgesOfRandomNets) {
     std::vector<int64_t> state = machine.initialState();
     for (const Trace::Step &step : trace.steps) {
       int64_t delay = step.label.delay;
+      // Where no window closes, each further unit of a wait halves its chance.
+      RC_ASSERT(delay < 100);
       auto isStep = [&](const Move &move) {
         return move.delay == delay && move.commands.equals(step.label.commands) &&
                llvm::all_of(step.changes, [&](const Trace::Change &change) {
