@@ -1,6 +1,6 @@
 reknit_library(Driver
   PUBLIC ReknitSema ReknitExplicit ReknitLogic ReknitMarkov ReknitZones ReknitSimulation
-         ReknitImportPnml ReknitImportPrism
+         ReknitSymbolic ReknitStructure ReknitImportPnml ReknitImportPrism
          ReknitImportUppaal ReknitExportPrism ReknitExportUppaal ReknitExportPnml ReknitExportDot
          ReknitExportRkn
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)

@@ -92,7 +92,10 @@ class Session {
 public:
   Session(const Machine &machine, const Budget &budget, const CheckOptions &options)
       : machine(machine), ir(machine.ir), budget(budget), options(options),
-        choice(machine, options.engine, budget) {}
+        choice(machine, options.engine, budget) {
+    if (!options.mayUseZones)
+      choice.declineZones({});
+  }
 
   Report run() {
     std::vector<Engine *> chosen;
@@ -108,6 +111,17 @@ public:
   }
 
 private:
+  std::unique_ptr<Engine> makeEngine(EngineKind kind) const {
+    if (kind == EngineKind::Zones)
+      return makeZoneEngine(machine, budget);
+    std::unique_ptr<Contestant> explicitly =
+        kind == EngineKind::Symbolic ? nullptr
+                                     : makeExplicitEngine(machine, budget, options.search);
+    if (explicitly && (options.engine != EngineKind::Auto || machine.isDense))
+      return explicitly;
+    return makeSymbolicEngine(machine, budget, options.search, std::move(explicitly));
+  }
+
   /// Null where there is none; `result` then says why.
   Engine *engineFor(const Property &property, Result &result) {
     result.reason = "the property has an error";
@@ -127,8 +141,7 @@ private:
       EngineKind kind = choice.engineFor(property.formula);
       std::unique_ptr<Engine> &engine = kind == EngineKind::Zones ? zones : ticking;
       if (!engine)
-        engine = kind == EngineKind::Zones ? makeZoneEngine(machine, budget)
-                                           : makeExplicitEngine(machine, budget);
+        engine = makeEngine(kind);
       return engine.get();
     } catch (const LimitReached &limit) {
       result.reason = limit.what();

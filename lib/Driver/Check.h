@@ -11,6 +11,9 @@ struct CheckOptions {
   bool isExact = false;
   bool wantsSchedulers = false;
   EngineKind engine = EngineKind::Auto;
+  /// Whether `auto` may try them on a net with long windows.
+  bool mayUseZones = true;
+  SearchOptions search;
   simulation::Wishes sampling;
 };
 

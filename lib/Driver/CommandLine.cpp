@@ -70,13 +70,14 @@ void addCommon(CLI::App &command, Options &options) {
                  const std::function<void(const std::string &)> &take) {
     command.add_option_function<std::string>(name, take, help)->type_name(type)->take_last();
   };
-  add("--engine", "auto|explicit|zones|digital", "The engine to use", [&](const std::string &name) {
-    static const std::vector<std::string> names = {"auto", "explicit", "zones", "digital"};
-    if (!llvm::is_contained(names, name))
-      refuse(fmt::format("there is no engine `{}` in this version; choose {}", name,
-                         listed(names, "or")));
-    options.checking.engine = EngineKind(llvm::find(names, name) - names.begin());
-  });
+  add("--engine", "auto|explicit|symbolic|zones|digital", "The engine to use",
+      [&](const std::string &name) {
+        static const std::vector<std::string> names = {"auto", "explicit", "symbolic", "zones",
+                                                       "digital"};
+        if (!llvm::is_contained(names, name))
+          refuse(fmt::format("there is no engine `{}`; choose {}", name, listed(names, "or")));
+        options.checking.engine = EngineKind(llvm::find(names, name) - names.begin());
+      });
   add("--threads", "N", "The number of threads (default: all cores)", [&](const std::string &text) {
     constexpr uint64_t most = 1024;
     options.threads = std::min(count("--threads", text), most);
@@ -189,9 +190,10 @@ void checkCombination(const Options &options) {
     refuse("--csv, --plot and sweeps show what is watched; give `--watch EXPR`");
   if (options.checking.sampling.epsilon < 1e-6)
     refuse("--epsilon below 1e-6 would take over 10^12 runs");
-  if (isSwept &&
-      (options.verb >= Verb::Dump || !options.graphPath.empty() || !options.strategyPath.empty()))
-    refuse("`dump`, `export`, `test`, --graph and --strategy take one value for each constant, not "
+  if (isSwept && (options.verb >= Verb::Dump || options.verb == Verb::Analyze ||
+                  !options.graphPath.empty() || !options.strategyPath.empty()))
+    refuse("`analyze`, `dump`, `export`, `test`, --graph and --strategy take one value for each "
+           "constant, not "
            "a sweep");
 }
 
@@ -238,6 +240,16 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
   addCommon(check, options);
   addTables(check, options);
   check
+      .add_option_function<std::string>(
+          "--reduction",
+          [&](const std::string &name) {
+            options.checking.search.reduction = name == "on"    ? Reduction::On
+                                                : name == "off" ? Reduction::Off
+                                                                : Reduction::Auto;
+          },
+          "Whether the explicit engine uses stubborn sets (default: auto)")
+      ->check(CLI::IsMember({"auto", "on", "off"}));
+  check
       .add_option("--report", options.reportPath,
                   "Write a page with the results, plots, picture and traces")
       ->type_name("OUT.html");
@@ -247,6 +259,11 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
       ->type_name("OUT.dot");
   addCommon(explore, options);
   addTables(explore, options);
+  CLI::App &analyze = addVerb(Verb::Analyze, "analyze",
+                              "Find bounds, liveness, reversibility, deadlocks and invariants");
+  analyze.add_option("--graph", options.graphPath, "Write the coverability graph for Graphviz")
+      ->type_name("OUT.dot");
+  addCommon(analyze, options);
   CLI::App &simulate = addVerb(Verb::Simulate, "simulate",
                                "Make random runs, play the token game, or replay a trace");
   addCommon(simulate, options);
@@ -301,6 +318,9 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
   if (app.get_subcommands().empty())
     refuse("give a command, as in `reknit check FILE`; see `reknit --help`");
   checkCombination(options);
+  options.checking.search.isChecking = options.verb != Verb::Explore;
+  if (options.quiet && !options.json && options.reportPath.empty() && options.verb == Verb::Check)
+    options.checking.search.wantsTrace = [](ExprId) { return false; };
   options.checking.wantsSchedulers = !options.strategyPath.empty();
   return options;
 }

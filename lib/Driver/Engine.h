@@ -50,9 +50,6 @@ Note missedWindow(const Machine &machine, CommandId command);
 /// Its search may throw Declined.
 std::unique_ptr<Engine> makeZoneEngine(const Machine &machine, const Budget &budget);
 
-/// One search serves all questions, and keeps edges only if one of them needs edges.
-std::unique_ptr<Engine> makeExplicitEngine(const Machine &machine, const Budget &budget);
-
 /// Throws a Fault unless simulation can answer all of a formula.
 void checkSampled(const Machine &machine, ExprId id);
 

@@ -1,6 +1,7 @@
 #include "Driver/EngineChoice.h"
 
 #include "Machine/WholeUnits.h"
+#include "Symbolic/Symbolic.h"
 
 namespace reknit {
 namespace {
@@ -27,13 +28,15 @@ void checkStart(const Machine &machine) {
 EngineChoice::EngineChoice(const Machine &machine, EngineKind wanted, const Budget &budget)
     : machine(machine), wanted(wanted), budget(budget) {
   checkStart(machine);
-  if (wanted == EngineKind::Explicit && machine.isDense) {
-    auto clock =
-        llvm::find_if(machine.slots, [](const Slot &slot) { return slot.kind == SlotKind::Clock; });
-    throw Fault(
-        Code::Unsupported, clock == machine.slots.end() ? Loc() : clock->loc,
-        "the explicit engine does not take dense time; use `--engine zones` or `--engine digital`");
-  }
+  const char *instead =
+      machine.isDense ? "`--engine zones` or `--engine digital`" : "`--engine explicit`";
+  std::optional<Note> obstacle =
+      wanted == EngineKind::Symbolic ? symbolic::whyNot(machine) : std::nullopt;
+  if (wanted == EngineKind::Explicit && machine.isDense)
+    obstacle = {machine.firstClock(), "the explicit engine does not take dense time"};
+  if (obstacle)
+    throw Fault(Code::Unsupported, obstacle->loc,
+                fmt::format("{}; use {}", obstacle->message, instead));
 }
 
 void EngineChoice::declineZones(const Note &reason) { zonesDeclined = reason; }
@@ -88,6 +91,12 @@ std::optional<Note> EngineChoice::obstacleToTicks(ExprId formula) {
 }
 
 EngineKind EngineChoice::engineFor(ExprId formula) {
+  if (wanted == EngineKind::Symbolic) {
+    if (std::optional<Note> obstacle = symbolic::whyNot(machine, formula))
+      throw Fault(Code::Unsupported, obstacle->loc,
+                  obstacle->message + "; use `--engine explicit`");
+    return wanted;
+  }
   bool isLong = formula && llvm::any_of(machine.timers, [&](const Timer &timer) {
                   return machine.slots[timer.slot].high >= longTimer;
                 });

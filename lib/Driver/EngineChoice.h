@@ -1,13 +1,13 @@
 // Which engine answers which property, from what each says that it supports.
 #pragma once
 
-#include "Driver/Engine.h"
+#include "Driver/Contestant.h"
 #include "Zones/Zones.h"
 
 namespace reknit {
 
 /// `Explicit` and `Digital` are one search; the second is its name on a model with clocks.
-enum class EngineKind : uint8_t { Auto, Explicit, Zones, Digital };
+enum class EngineKind : uint8_t { Auto, Explicit, Symbolic, Zones, Digital };
 
 class EngineChoice {
 public:

@@ -1,20 +1,21 @@
 // Answers questions from the explicit search: as states go by, or on the graph that it stored.
 
-#include "Driver/Engine.h"
+#include "Driver/Contestant.h"
 #include "Logic/Checker.h"
 
 namespace reknit {
 namespace {
 
-class ExplicitEngine final : public Engine {
+class ExplicitEngine final : public Contestant {
 public:
-  ExplicitEngine(const Machine &machine, const Budget &budget)
-      : machine(machine), ir(machine.ir), budget(budget) {}
+  ExplicitEngine(const Machine &machine, const Budget &budget, const SearchOptions &wishes)
+      : machine(machine), ir(machine.ir), budget(budget), wishes(wishes),
+        options{.isChecking = wishes.isChecking} {}
 
-  bool takes(ExprId id) const override { return asGoal(id) || needsGraph(id); }
+  bool takes(ExprId id) const override { return isQuestion(ir, id); }
 
   void plan(ExprId id) override {
-    if (std::optional<Goal> goal = asGoal(id)) {
+    if (std::optional<Goal> goal = asGoal(ir, id)) {
       if (goalOf.try_emplace(id, options.goals.size()).second)
         options.goals.push_back(*goal);
       return;
@@ -30,34 +31,50 @@ public:
     });
   }
 
+  Standing advance(uint64_t work) override {
+    if (spent == 0)
+      begin();
+    else if (mayReduce && spent >= headStart && !searches.empty())
+      addReducedSearch();
+    spent += work + 1;
+    for (size_t count = searches.size(), i = count; i-- > 0;)
+      if (i < searches.size() && searches[i].explorer->advance(work / count))
+        retire(i, {});
+    if (!searches.empty())
+      return Standing::Running;
+    return hasLostEdges ? Standing::OutOfMemory : standing;
+  }
+
+  bool knows(ExprId id) const override {
+    auto goal = goalOf.find(id);
+    auto finding = findings.find(id);
+    return (finding != findings.end() && finding->second.value) ||
+           (goal != goalOf.end() && llvm::any_of(searches, [&](const Search &search) {
+              return search.explorer->answers()[goal->second].isFinal;
+            }));
+  }
+
+  void dismiss(ExprId id) override { dismissed.insert(id); }
+
+  void abandon(const std::string &reason) override {
+    while (!searches.empty())
+      retire(searches.size() - 1, reason.empty() ? "another engine took over" : reason);
+  }
+
   void search(Report &report) override {
-    options.isChecking = true;
-    options.visitsAll = options.keepsEdges || options.goals.empty();
-    space = explore(machine, options, budget);
-    graphLimit = space->limit;
-    if (space->isComplete && options.keepsEdges)
-      checker.emplace(machine, *space, budget, [this](ExprId threshold, const StateSet &among) {
-        return analysis().statesWhere(threshold, among);
-      });
-    bool anyOpen =
-        llvm::any_of(space->answers, [](const Answer &answer) { return !answer.isFinal; });
-    if (space->ranOutOfMemory && options.keepsEdges && anyOpen) {
-      // The goals alone may still fit.
-      space.reset();
-      options.keepsEdges = options.keepsLabels = options.visitsAll = false;
-      space = explore(machine, options, budget);
-    }
-    report.statistics = Statistics::of(*space, machine);
-    llvm::append_range(report.incidents, space->warnings);
-    if (space->error)
-      report.incidents.push_back(*space->error);
+    while (advance(headStart) == Standing::Running)
+      if (!dismissed.empty() && !options.keepsEdges && llvm::all_of(goalOf, [&](const auto &entry) {
+            return dismissed.contains(entry.first) || knows(entry.first);
+          }))
+        abandon({});
+    report = std::move(found);
   }
 
   Finding answer(ExprId id, const markov::Accuracy &wanted) override {
-    if (auto goal = goalOf.find(id); goal != goalOf.end())
-      return fromGoal(id, goal->second);
+    if (auto finding = findings.find(id); finding != findings.end())
+      return finding->second;
     if (!checker)
-      return unknown(graphLimit);
+      return {.reason = graphLimit};
     accuracy = wanted;
     if (numbers)
       numbers->restsOnZeroTimeCycle = false;
@@ -89,26 +106,73 @@ public:
   }
 
 private:
-  std::optional<Goal> asGoal(ExprId id) const {
-    const Expr &expr = ir[id];
-    if (!expr.has(IsTemporal | IsQuery))
-      return Goal{Goal::Kind::Initial, id};
-    if (expr.op == Op::ExistsUntil && ir.is(expr.operands[0], 1) && ir.windowOf(expr) == Window() &&
-        !ir[expr.operands[1]].has(IsTemporal))
-      return Goal{Goal::Kind::Reach, expr.operands[1]};
-    if ((expr.op == Op::Count || expr.op == Op::Bound) && !ir[expr.operands[0]].has(IsTemporal))
-      return Goal{expr.op == Op::Count ? Goal::Kind::Count : Goal::Kind::Bound, expr.operands[0]};
-    return std::nullopt;
+  struct Search {
+    ExploreOptions options;
+    std::unique_ptr<Explorer> explorer;
+  };
+
+  void begin() {
+    options.visitsAll = options.keepsEdges || options.goals.empty();
+    options.isReduced = wishes.reduction == Reduction::On && canReduce(machine, options);
+    searches.push_back({options, makeExplorer(machine, options, budget)});
+    mayReduce = wishes.reduction == Reduction::Auto && canReduce(machine, options);
   }
 
-  /// Whether `id` is a question for the checker. It also takes the connectives that guard an
-  /// operand which can fail, since a goal would be evaluated regardless.
-  bool needsGraph(ExprId id) const {
-    const Expr &expr = ir[id];
-    return expr.op >= Op::ExistsNext ||
-           (!expr.has(IsQuery) && llvm::any_of(expr.operands, [&](ExprId operand) {
-             return ir[operand].has(MayFail) && !ir[operand].has(IsTemporal);
-           }));
+  /// Where stubborn sets save little they cost much, so the two searches take turns.
+  void addReducedSearch() {
+    ExploreOptions reduced = options;
+    reduced.isReduced = true;
+    searches.push_back({reduced, makeExplorer(machine, reduced, budget)});
+    mayReduce = false;
+  }
+
+  /// Takes what a search has found, and keeps its states only if the checker needs them.
+  void retire(size_t index, const std::string &reason) {
+    auto [own, explorer] = std::move(searches[index]);
+    searches.erase(searches.begin() + ptrdiff_t(index));
+    space = explorer->finish(reason);
+    explorer.reset();
+    for (auto [id, goal] : goalOf)
+      if (Finding &finding = findings[id]; !finding.value)
+        finding = fromGoal(id, goal);
+    found.statistics = Statistics::of(*space, machine);
+    if (own.isReduced)
+      found.statistics->engine += ", reduced";
+    found.incidents = space->warnings;
+    if (space->error) {
+      // Counting keeps nothing to trace the error with.
+      std::unique_ptr<Exploration> again =
+          own.isChecking ? nullptr : explore(machine, {.isChecking = true}, budget);
+      found.incidents.push_back(*(again && again->error ? again : space)->error);
+    }
+    if (own.keepsEdges || graphLimit.empty())
+      graphLimit = unknown(space->limit).reason;
+    standing = space->limit.empty()    ? Standing::Settled
+               : space->ranOutOfMemory ? Standing::OutOfMemory
+                                       : Standing::GaveUp;
+    if (space->isComplete && own.keepsEdges)
+      checker.emplace(machine, *space, budget, [this](ExprId threshold, const StateSet &among) {
+        return analysis().statesWhere(threshold, among);
+      });
+    else
+      space.reset();
+    if (standing == Standing::Settled)
+      searches.clear();
+    else if (standing == Standing::OutOfMemory && own.keepsEdges && !knowsAllGoals())
+      beginWithoutEdges();
+    else if (mayReduce && reason.empty() && !budget.isSpent())
+      addReducedSearch();
+  }
+
+  /// The goals alone may still fit.
+  void beginWithoutEdges() {
+    options.keepsEdges = options.keepsLabels = false;
+    hasLostEdges = true;
+    begin();
+  }
+
+  bool knowsAllGoals() const {
+    return llvm::all_of(goalOf, [&](const auto &entry) { return knows(entry.first); });
   }
 
   markov::Analysis &analysis() {
@@ -165,8 +229,18 @@ private:
   const Machine &machine;
   const Ir &ir;
   const Budget &budget;
+  SearchOptions wishes;
   ExploreOptions options;
   std::map<ExprId, size_t> goalOf;
+  std::set<ExprId> dismissed;
+  std::vector<Search> searches;
+  uint64_t spent = 0;
+  bool mayReduce = false;
+  bool hasLostEdges = false;
+  /// These come from the searches that are over.
+  Standing standing = Standing::Running;
+  std::map<ExprId, Finding> findings;
+  Report found;
   std::unique_ptr<Exploration> space;
   std::string graphLimit;
   std::optional<Checker> checker;
@@ -178,8 +252,31 @@ private:
 
 } // namespace
 
-std::unique_ptr<Engine> makeExplicitEngine(const Machine &machine, const Budget &budget) {
-  return std::make_unique<ExplicitEngine>(machine, budget);
+std::optional<Goal> asGoal(const Ir &ir, ExprId id) {
+  const Expr &expr = ir[id];
+  if (!expr.has(IsTemporal | IsQuery))
+    return Goal{Goal::Kind::Initial, id};
+  if (expr.op == Op::ExistsUntil && ir.is(expr.operands[0], 1) && ir.windowOf(expr) == Window() &&
+      !ir[expr.operands[1]].has(IsTemporal))
+    return Goal{Goal::Kind::Reach, expr.operands[1]};
+  if ((expr.op == Op::Count || expr.op == Op::Bound) && !ir[expr.operands[0]].has(IsTemporal))
+    return Goal{expr.op == Op::Count ? Goal::Kind::Count : Goal::Kind::Bound, expr.operands[0]};
+  return std::nullopt;
+}
+
+/// That includes the connectives that guard an operand which can fail, since a goal would be
+/// evaluated regardless.
+bool isQuestion(const Ir &ir, ExprId id) {
+  const Expr &expr = ir[id];
+  return asGoal(ir, id) || expr.op >= Op::ExistsNext ||
+         (!expr.has(IsQuery) && llvm::any_of(expr.operands, [&](ExprId operand) {
+           return ir[operand].has(MayFail) && !ir[operand].has(IsTemporal);
+         }));
+}
+
+std::unique_ptr<Contestant> makeExplicitEngine(const Machine &machine, const Budget &budget,
+                                               const SearchOptions &options) {
+  return std::make_unique<ExplicitEngine>(machine, budget, options);
 }
 
 } // namespace reknit

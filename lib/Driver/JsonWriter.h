@@ -1,7 +1,7 @@
 // How values, slots and labels appear in every JSON format that we write.
 #pragma once
 
-#include "Driver/Value.h"
+#include "Driver/Analysis.h"
 #include "Support/Json.h"
 
 namespace reknit {
@@ -20,5 +20,8 @@ public:
 
   JsonStream json;
 };
+
+/// All but the trace of its deadlock.
+void writePortrait(const Portrait &portrait, const Machine &machine, JsonWriter &writer);
 
 } // namespace reknit

@@ -2,6 +2,7 @@
 
 #include "Driver/Main.h"
 
+#include "Driver/Analyze.h"
 #include "Driver/Console.h"
 #include "Driver/FormatFiles.h"
 #include "Driver/Render.h"
@@ -103,8 +104,8 @@ private:
     if (options.stage == "ast") {
       console.print(ast::print(parseFile(loader.file, sources, diagnostics)));
     } else if (options.stage == "model") {
-      if (Model model = loader.model(definitions, diagnostics); !diagnostics.hasErrors())
-        console.print(print(model));
+      if (Model own = loader.model(definitions, diagnostics); !diagnostics.hasErrors())
+        console.print(print(own));
     } else if (Machine machine = loader.machine(definitions, diagnostics);
                !diagnostics.hasErrors()) {
       console.print(print(machine));
@@ -139,8 +140,9 @@ private:
     }
     if (diagnostics.hasErrors())
       return;
-    if (Diagnostics repeated; page && !loader.isPrism() && !options.constants.isSwept())
-      pictured = loader.model(definitions, repeated);
+    if (Diagnostics repeated; (page || options.verb == Verb::Analyze) && !loader.isPrism() &&
+                              !options.constants.isSwept())
+      model = loader.model(definitions, repeated);
     if (plot && options.verb == Verb::Check && !options.constants.isSwept() &&
         llvm::none_of(compiled.properties, [&](const Property &property) {
           return compiled.ir.needsSampling(property.formula);
@@ -161,6 +163,7 @@ private:
       catchInterrupts();
     options.verb == Verb::Check     ? check(machine)
     : options.verb == Verb::Explore ? explore(machine)
+    : options.verb == Verb::Analyze ? analyze(machine)
                                     : simulate(machine);
   }
 
@@ -218,41 +221,42 @@ private:
     std::optional<OutputFile> file;
     open(file, options.graphPath);
     EngineKind wanted = options.checking.engine;
-    if (file && wanted == EngineKind::Zones)
+    if (file && (wanted == EngineKind::Zones || wanted == EngineKind::Symbolic))
       throw Fault(Code::BadOption, {},
-                  "--graph draws states, and not zones; leave out `--engine zones`");
-    if (EngineChoice(machine, file && wanted == EngineKind::Auto ? EngineKind::Digital : wanted,
-                     budget)
-            .engineFor({}) == EngineKind::Zones) {
+                  wanted == EngineKind::Zones
+                      ? "--graph draws states, and not zones; leave out `--engine zones`"
+                      : "--graph draws states one by one; leave out `--engine symbolic`");
+    EngineChoice(machine, file && wanted == EngineKind::Auto ? EngineKind::Digital : wanted, budget)
+        .engineFor({});
+    if (!file) {
       adopt(reknit::check(machine, budget, options.checking));
       return;
     }
-    ExploreOptions wishes{.isChecking = bool(file),
-                          .keepsEdges = bool(file),
-                          .keepsLabels = bool(file),
-                          .isOrdered = bool(file)};
-    std::unique_ptr<Exploration> space = reknit::explore(machine, wishes, budget);
-    Report found{Statistics::of(*space, machine), {}, {}};
-    if (space->error && !file) {
-      // Counting keeps nothing to trace the error with.
-      space.reset();
-      space = reknit::explore(machine, {.isChecking = true}, budget);
-    }
+    std::unique_ptr<Exploration> space = reknit::explore(
+        machine, {.isChecking = true, .keepsEdges = true, .keepsLabels = true, .isOrdered = true},
+        budget);
+    Report found{Statistics::of(*space, machine)};
     if (space->error)
       found.incidents.push_back(*space->error);
-    else if (!found.statistics->isComplete)
-      found.statistics->limit = space->limit;
     adopt(std::move(found));
-    if (file && space->isComplete) {
+    if (space->isComplete) {
       writeDot(*space, machine, *file);
       file->commit();
     }
+  }
+
+  void analyze(const Machine &machine) {
+    std::optional<OutputFile> file;
+    open(file, options.graphPath);
+    adopt(reknit::analyze(machine, model ? &*model : nullptr, budget, options.checking,
+                          file ? &*file : nullptr));
   }
 
   void adopt(Report found) {
     Report &report = runs.back().report;
     report.statistics = std::move(found.statistics);
     report.results = std::move(found.results);
+    report.portraits = std::move(found.portraits);
     if (report.statistics)
       report.statistics->seconds = budget.elapsedSeconds();
     for (Incident &incident : found.incidents)
@@ -270,7 +274,7 @@ private:
       });
     if (page && hasResults)
       guarded([&] {
-        page->write(renderHtml(runs, pictured ? &*pictured : nullptr, sources));
+        page->write(renderHtml(runs, model ? &*model : nullptr, sources));
         page->commit();
       });
     TextStyle style{wantsColour(STDOUT_FILENO), !options.quiet};
@@ -281,6 +285,8 @@ private:
       console.print(simulates ? renderCurves(runs) : renderCsv(runs));
     else if (hasResults && options.constants.isSwept())
       console.print(renderTable(runs));
+    else if (hasResults && !run.report.portraits.empty() && !run.report.hasErrors())
+      console.print(renderAnalysis(run.report, *run.machine, style));
     else if (hasResults && !run.report.results.empty())
       console.print(
           (simulates ? renderSimulation : renderResults)(run.report, *run.machine, style));
@@ -300,7 +306,8 @@ private:
   std::vector<Run> runs = std::vector<Run>(1);
   std::optional<OutputFile> plot;
   std::optional<OutputFile> page;
-  std::optional<Model> pictured;
+  /// For the picture on the page, and for `analyze`.
+  std::optional<Model> model;
 };
 
 } // namespace

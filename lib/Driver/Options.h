@@ -8,7 +8,7 @@
 
 namespace reknit {
 
-enum class Verb : uint8_t { Check, Explore, Simulate, Dump, Export, Format, Test, Serve };
+enum class Verb : uint8_t { Check, Explore, Analyze, Simulate, Dump, Export, Format, Test, Serve };
 
 struct Options {
   Verb verb = Verb::Check;

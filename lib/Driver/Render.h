@@ -28,6 +28,7 @@ std::string renderTrace(const Trace &trace, const Machine &machine);
 std::string renderResults(const Report &report, const Machine &machine, TextStyle style);
 std::string renderSummary(const Report &report);
 std::string renderSimulation(const Report &report, const Machine &machine, TextStyle style);
+std::string renderAnalysis(const Report &report, const Machine &machine, TextStyle style);
 std::string renderStatistics(const Statistics &statistics);
 
 std::string renderJson(llvm::ArrayRef<Run> runs, const Sources &sources);
@@ -44,6 +45,7 @@ std::string renderCurves(llvm::ArrayRef<Run> runs);
 std::string renderHtml(llvm::ArrayRef<Run> runs, const Model *model, const Sources &sources);
 
 void writeDot(const Exploration &graph, const Machine &machine, OutputFile &file);
+void writeDot(const structure::Coverability &graph, const Machine &machine, OutputFile &file);
 
 /// `{feed, main.start}` or `rule swap`.
 std::string describeLabel(const Label &label, const Machine &machine);

@@ -18,13 +18,15 @@ std::string escaped(std::string_view text) {
 }
 
 /// Leaves out empty places, idle timers, and structure that is as it was at the start.
-std::string describeState(llvm::ArrayRef<int64_t> values, const Machine &machine) {
+std::string describeState(llvm::ArrayRef<int64_t> values, const Machine &machine, bool hasOmega) {
   std::vector<std::string> lines;
   for (SlotId id : machine.slots.ids()) {
     const Slot &slot = machine.slots[id];
     int64_t value = values[id.index];
     if (slot.kind == SlotKind::Configuration)
       lines.push_back(machine.show(id, value));
+    else if (hasOmega && value == structure::omega)
+      lines.push_back(slot.name + " = ω");
     else if (slot.kind == SlotKind::Timer && value != 0)
       lines.push_back(fmt::format("{} @ {}", slot.name, value));
     else if (slot.kind == SlotKind::Tokens && value != 0)
@@ -42,25 +44,47 @@ std::string describeState(llvm::ArrayRef<int64_t> values, const Machine &machine
   return joined(lines, "\\n");
 }
 
+std::string opening(const char *kind) {
+  return fmt::format(
+      "// Reknit {} graph, format 1\ndigraph states {{\n  node [shape=box, style=rounded];\n",
+      kind);
+}
+
+std::string nodeLine(size_t node, const std::string &text, bool isDeadlock) {
+  return fmt::format("  s{} [label=\"{}\"{}{}];\n", node, text, node == 0 ? ", penwidth=2" : "",
+                     isDeadlock ? ", color=red" : "");
+}
+
+std::string edgeLine(size_t source, size_t target, const Label &label, const Machine &machine) {
+  std::string text = describeLabel(label, machine);
+  if (label.delay > 0)
+    text += fmt::format(label.commands.empty() ? fmt::runtime(" {}") : fmt::runtime(" after {}"),
+                        label.delay);
+  return fmt::format("  s{} -> s{} [label=\"{}\"];\n", source, target, escaped(text));
+}
+
 } // namespace
 
 void writeDot(const Exploration &graph, const Machine &machine, OutputFile &file) {
-  file.write(
-      "// Reknit state graph, format 1\ndigraph states {\n  node [shape=box, style=rounded];\n");
+  file.write(opening("state"));
   for (StateIndex state = 0; state < graph.size(); ++state) {
     bool isDeadlock = graph.edgeRange(state).first == graph.edgeRange(state).second;
-    file.write(fmt::format("  s{} [label=\"{}\"{}{}];\n", state,
-                           describeState(graph.valuesOf(state), machine),
-                           state == 0 ? ", penwidth=2" : "", isDeadlock ? ", color=red" : ""));
-    for (EdgeIndex edge : graph.edges(state)) {
-      const Label &label = graph.labels()[graph.labelIndex(edge)];
-      std::string text = describeLabel(label, machine);
-      if (label.delay > 0)
-        text += fmt::format(
-            label.commands.empty() ? fmt::runtime(" {}") : fmt::runtime(" after {}"), label.delay);
+    file.write(nodeLine(state, describeState(graph.valuesOf(state), machine, false), isDeadlock));
+    for (EdgeIndex edge : graph.edges(state))
       file.write(
-          fmt::format("  s{} -> s{} [label=\"{}\"];\n", state, graph.target(edge), escaped(text)));
-    }
+          edgeLine(state, graph.target(edge), graph.labels()[graph.labelIndex(edge)], machine));
+  }
+  file.write("}\n");
+}
+
+void writeDot(const structure::Coverability &graph, const Machine &machine, OutputFile &file) {
+  file.write(opening("coverability"));
+  auto arc = graph.arcs.begin();
+  for (size_t node = 0; node < graph.nodes.size(); ++node) {
+    auto leaves = [&] { return arc != graph.arcs.end() && arc->source == node; };
+    file.write(nodeLine(node, describeState(graph.nodes[node], machine, true), !leaves()));
+    for (; leaves(); ++arc)
+      file.write(edgeLine(node, arc->target, arc->label, machine));
   }
   file.write("}\n");
 }

@@ -25,6 +25,9 @@ public:
                 json.attributeObject("statistics", [&] { statistics(*run.report.statistics); });
             });
         });
+      machine = runs[0].machine.get();
+      if (!runs[0].report.portraits.empty())
+        json.attributeObject("analysis", [&] { analysis(runs[0].report.portraits); });
       json.attributeArray("results", [&] {
         for (const Run &run : runs)
           for (const Result &one : run.report.results)
@@ -54,9 +57,15 @@ private:
 
   void statistics(const Statistics &statistics) {
     text("engine", statistics.engine);
-    text("states", std::to_string(statistics.states));
-    text("edges", std::to_string(statistics.edges));
-    text("deadlocks", std::to_string(statistics.deadlocks));
+    bool isInfinite = !statistics.unbounded.empty();
+    text("states", isInfinite ? "inf" : statistics.states.get_str());
+    text("edges", isInfinite ? "inf" : statistics.edges.get_str());
+    text("deadlocks", isInfinite ? "unknown" : statistics.deadlocks.get_str());
+    if (isInfinite)
+      json.attributeArray("unbounded", [&] {
+        for (const std::string &name : statistics.unbounded)
+          json.item(name);
+      });
     text("configurations", std::to_string(statistics.configurations));
     if (statistics.runs > 0)
       text("runs", std::to_string(statistics.runs));
@@ -66,8 +75,20 @@ private:
     real("seconds", std::round(statistics.seconds * 1e4) / 1e4);
   }
 
-  void result(const Result &result) {
+  void analysis(llvm::ArrayRef<Portrait> portraits) {
+    auto fields = [&](const Portrait &one) {
+      writePortrait(one, *machine, *this);
+      if (one.deadlock)
+        trace(*one.deadlock);
+    };
+    fields(portraits[0]);
+    json.attributeArray("configurations", [&] {
+      for (const Portrait &one : portraits.drop_front())
+        json.object([&] { fields(one); });
+    });
+  }
 
+  void result(const Result &result) {
     static constexpr const char *statuses[] = {"passed", "failed", "computed", "unknown"};
     text("name", result.name);
     text("formula", result.formula);

@@ -15,15 +15,18 @@ std::vector<Result> columnsOf(const Run &run) {
   if (!run.report.results.empty() || !counts)
     return run.report.results;
   std::vector<Result> columns;
-  for (auto [name, count] : {std::pair("states", counts->states),
-                             {"edges", counts->edges},
-                             {"deadlocks", counts->deadlocks}})
+  bool isInfinite = !counts->unbounded.empty();
+  auto add = [&](const char *name, const mpz_class &count, bool isKnown) {
     columns.push_back({name,
                        "",
-                       counts->isComplete ? Status::Computed : Status::Unknown,
-                       counts->isComplete ? std::optional(Value{Type::Int, count}) : std::nullopt,
+                       isKnown ? Status::Computed : Status::Unknown,
+                       isKnown ? std::optional(Value{Type::Int, count, isInfinite}) : std::nullopt,
                        {},
-                       counts->limit});
+                       isInfinite ? counts->describeUnbounded() : counts->limit});
+  };
+  add("states", counts->states, counts->isComplete || isInfinite);
+  add("edges", counts->edges, counts->isComplete || isInfinite);
+  add("deadlocks", counts->deadlocks, counts->isComplete && !isInfinite);
   return columns;
 }
 

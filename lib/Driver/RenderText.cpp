@@ -26,6 +26,14 @@ const char *unitOf(const Statistics &statistics) {
   return statistics.engine.ends_with("zones") ? "zone" : "state";
 }
 
+std::string describeExtent(const Statistics &statistics) {
+  if (!statistics.unbounded.empty())
+    return "infinitely many states";
+  return (statistics.isComplete ? "" : "stopped after ") +
+         (statistics.engine == "simulation" ? counted(statistics.runs, "run")
+                                            : counted(statistics.states, unitOf(statistics)));
+}
+
 } // namespace
 
 std::string describeValue(const Result &result) {
@@ -67,11 +75,8 @@ std::string renderSummary(const Report &report) {
   if (size_t unknown = counts[size_t(Status::Unknown)])
     text += fmt::format(", {} unknown", unknown);
   if (const std::optional<Statistics> &statistics = report.statistics)
-    text += fmt::format(" ({}{}, {:.2f} s, {})", statistics->isComplete ? "" : "stopped after ",
-                        statistics->engine == "simulation"
-                            ? counted(statistics->runs, "run")
-                            : counted(statistics->states, unitOf(*statistics)),
-                        statistics->seconds, statistics->engine);
+    text += fmt::format(" ({}, {:.2f} s, {})", describeExtent(*statistics), statistics->seconds,
+                        statistics->engine);
   return text + "\n";
 }
 
@@ -89,11 +94,12 @@ std::string renderSimulation(const Report &report, const Machine &machine, TextS
               : fmt::format(" on average, and from {:.6g} to {:.6g} in nine runs of ten",
                             points.back().low, points.back().high));
   if (const std::optional<Statistics> &counts = report.statistics)
-    text += fmt::format(
-        "{} in {}{} ({:.2f} s); nondeterminism was resolved uniformly\n",
-        counted(counts->edges, "step"), counted(counts->runs, "run"),
-        counts->runs > 1 ? fmt::format(", of which {} ended", withCommas(counts->deadlocks)) : "",
-        counts->seconds);
+    text += fmt::format("{} in {}{} ({:.2f} s); nondeterminism was resolved uniformly\n",
+                        counted(counts->edges, "step"), counted(counts->runs, "run"),
+                        counts->runs > 1 ? fmt::format(", of which {} ended",
+                                                       withCommas(counts->deadlocks.get_str()))
+                                         : "",
+                        counts->seconds);
   return text +
          (run.status == Status::Computed
               ? ""
@@ -134,6 +140,9 @@ std::string renderStatistics(const Statistics &statistics) {
       counted(statistics.states, unitOf(statistics)), counted(statistics.edges, "edge"),
       counted(statistics.deadlocks, "deadlock"),
       counted(statistics.configurations, "configuration"), statistics.seconds, statistics.engine);
+  if (!statistics.unbounded.empty())
+    text = fmt::format("{}: {} ({:.2f} s, {})\n", describeExtent(statistics),
+                       statistics.describeUnbounded(), statistics.seconds, statistics.engine);
   return statistics.limit.empty() ? text : text + "unknown: " + statistics.limit + "\n";
 }
 

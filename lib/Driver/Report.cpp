@@ -1,5 +1,7 @@
 #include "Driver/Report.h"
 
+#include "Support/Text.h"
+
 namespace reknit {
 
 std::optional<Value::Interval> Result::interval() const {
@@ -16,6 +18,28 @@ Statistics Statistics::of(const Exploration &exploration, const Machine &machine
           exploration.configurations,
           exploration.isComplete,
           exploration.limit};
+}
+
+Statistics Statistics::of(const structure::Coverability &graph, const Machine &machine) {
+  Statistics statistics{.engine = "coverability", .isComplete = graph.isComplete()};
+  for (SlotId slot : graph.unbounded)
+    statistics.unbounded.push_back(machine.slots[slot].name);
+  std::set<int64_t> reached;
+  for (SlotId slot : machine.slots.ids())
+    if (machine.slots[slot].kind == SlotKind::Configuration)
+      for (const std::vector<int64_t> &node : graph.nodes)
+        reached.insert(node[slot.index]);
+  statistics.configurations = std::max<size_t>(reached.size(), 1);
+  return statistics;
+}
+
+std::string Statistics::describeUnbounded() const {
+  std::vector<std::string> names;
+  names.reserve(unbounded.size());
+  for (const std::string &name : unbounded)
+    names.push_back(ticked(name));
+  return fmt::format("{} {} unbounded{}", listed(names, "and"), names.size() == 1 ? "is" : "are",
+                     isComplete ? "" : " (other places may be too)");
 }
 
 bool Report::hasErrors() const {

@@ -1,9 +1,10 @@
 // What a command found out, before it is shown as text or JSON.
 #pragma once
 
-#include "Driver/Value.h"
+#include "Driver/Analysis.h"
 #include "Explicit/Explore.h"
 #include "Model/CompileOptions.h"
+#include "Structure/Coverability.h"
 #include "Support/Plot.h"
 
 namespace reknit {
@@ -59,9 +60,9 @@ struct Result {
 
 struct Statistics {
   std::string engine;
-  uint64_t states = 0;
-  uint64_t edges = 0;
-  uint64_t deadlocks = 0;
+  mpz_class states;
+  mpz_class edges;
+  mpz_class deadlocks;
   uint64_t configurations = 0;
   /// Otherwise the counts are those of the part that was visited.
   bool isComplete = false;
@@ -70,8 +71,15 @@ struct Statistics {
   double seconds = 0;
   /// Of a simulation, whose moves count as edges and whose runs that end as deadlocks.
   uint64_t runs = 0;
+  /// Places that are unbounded. If there is one, states and edges are infinite, and deadlocks are
+  /// not counted.
+  std::vector<std::string> unbounded;
 
   static Statistics of(const Exploration &exploration, const Machine &machine);
+  /// For a graph that has an ω.
+  static Statistics of(const structure::Coverability &graph, const Machine &machine);
+  /// "`p` and `q` are unbounded".
+  std::string describeUnbounded() const;
 };
 
 struct Report {
@@ -79,6 +87,8 @@ struct Report {
   std::optional<Statistics> statistics;
   std::vector<Result> results;
   std::vector<Incident> incidents;
+  /// Of `analyze`: the whole system, and then each configuration.
+  std::vector<Portrait> portraits;
 
   bool hasErrors() const;
   ExitCode exitCode() const;

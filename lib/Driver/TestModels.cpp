@@ -79,6 +79,7 @@ private:
     budget.maxStates = machine.isDense ? limit : std::min(limit, canonicalStates);
     CheckOptions canonical = options.checking;
     canonical.engine = machine.isDense ? EngineKind::Auto : EngineKind::Explicit;
+    canonical.search.reduction = Reduction::Off;
     Report report = check(machine, budget, canonical);
     budget.threads = threads;
     budget.maxStates = limit;

@@ -10,12 +10,15 @@ constexpr uint32_t batchSize = 2048;
 
 } // namespace
 
-Expander::Expander(const Plan &plan, LabelTable *labels, const Budget &budget)
+Expander::Expander(const Plan &plan, LabelTable *labels, const Budget &budget,
+                   const StubbornSets *stubborn)
     : plan(plan), machine(plan.program.machine), budget(budget), stepper(plan.program, &budget),
       tester(plan.tests->bytecode()), waitTester(plan.awaited->bytecode()), bits(plan.masks.size()),
       alertsSeen(plan.masks.size()), target(plan.layout.words()) {
   if (labels)
     this->labels.emplace(*labels);
+  if (stubborn)
+    chooser.emplace(*stubborn);
 }
 
 void Expander::makeRoom(size_t successors) {
@@ -131,6 +134,21 @@ template <unsigned Words> inline void Expander::tick(const Word *state) {
     });
 }
 
+/// Clears the bits of the enabled commands that are not in the stubborn set.
+void Expander::reduce(const Word *state) {
+  auto forEachEnabled = [&](auto visit) {
+    for (size_t word = 0; word < bits.size(); ++word)
+      forEachBit(bits[word], word * 64, visit);
+  };
+  enabledCommands.clear();
+  forEachEnabled([&](size_t bit) { enabledCommands.push_back(plan.entries[bit].index); });
+  chooser->choose(state, plan.layout, enabledCommands);
+  forEachEnabled([&](size_t bit) {
+    if (!chooser->has(plan.entries[bit].index))
+      bits[bit / 64] &= ~(Word(1) << bit % 64);
+  });
+}
+
 bool Expander::isAwaited(const Word *state) {
   for (size_t word = 0; word < plan.awaited->words(); ++word)
     if (plan.awaited->test(word, state, waitTester) != 0)
@@ -179,6 +197,8 @@ template <unsigned Words> inline Outlook Expander::expandQuickly(const Word *sta
   bool isEarliest = machine.time == TimeMode::Earliest;
   if (machine.hasAutomata() || (starters ? machine.steps != StepMode::Single : isEarliest))
     return expandByDefinition(state);
+  if (chooser) [[unlikely]]
+    reduce(state);
 
   for (size_t word = 0; word < count; ++word) {
     const Plan::Masks &masks = plan.masks[word];

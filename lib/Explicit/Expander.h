@@ -4,6 +4,7 @@
 #include "Explicit/Labels.h"
 #include "Explicit/MoveCache.h"
 #include "Explicit/StateStore.h"
+#include "Explicit/Stubborn.h"
 
 namespace reknit {
 
@@ -28,7 +29,8 @@ struct Sightings {
 class Expander {
 public:
   /// Labels are worked out only if there is a table for them.
-  Expander(const Plan &plan, LabelTable *labels, const Budget &budget);
+  Expander(const Plan &plan, LabelTable *labels, const Budget &budget,
+           const StubbornSets *stubborn = nullptr);
 
   /// Expands the first of `sources`, and more of them until the batch is big enough.
   /// Throws FieldOverflow, or a StateFault for a model error.
@@ -47,6 +49,7 @@ private:
   template <unsigned Words> Word *append(const Word *state, uint32_t label);
   Outlook expandByDefinition(const Word *state);
   void record(CommandId command, const Word *state);
+  void reduce(const Word *state);
   bool isAwaited(const Word *state);
   void noteAlerts(Word alerts, size_t word);
   void noteRestarts(const Move &move);
@@ -60,6 +63,8 @@ private:
   Evaluator waitTester;
   std::optional<LabelTable::Cache> labels;
   MoveCache cache;
+  std::optional<StubbornSets::Chooser> chooser;
+  std::vector<uint32_t> enabledCommands;
 
   StateIndex source = 0;
   std::vector<Word> bits;

@@ -39,13 +39,11 @@ struct ExploreOptions {
   bool keepsLabels = false;
   /// Whether the states must be numbered the same way every time, which takes a single thread.
   bool isOrdered = false;
+  /// Whether to leave out what stubborn sets allow. It needs `canReduce`.
+  bool isReduced = false;
 };
 
-/// A warning or a model error, with the run that leads to it.
-struct Incident {
-  Diagnostic diagnostic;
-  std::optional<Trace> trace;
-};
+bool canReduce(const Machine &machine, const ExploreOptions &options);
 
 class Exploration : public StateGraph {
 public:
@@ -72,6 +70,22 @@ public:
   uint64_t deadlocks = 0;
   uint64_t configurations = 0;
 };
+
+/// A search that can pause between two levels.
+class Explorer {
+public:
+  virtual ~Explorer() = default;
+
+  /// Goes on as far as all the `work` so far pays for, at about 10^8 for a second. Says whether the
+  /// search is over.
+  virtual bool advance(uint64_t work) = 0;
+  virtual const std::vector<Answer> &answers() const = 0;
+  /// Call it once. If the search is not over, `reason` is its limit.
+  virtual std::unique_ptr<Exploration> finish(const std::string &reason) = 0;
+};
+
+std::unique_ptr<Explorer> makeExplorer(const Machine &machine, const ExploreOptions &options,
+                                       const Budget &budget);
 
 /// Answers and counts do not depend on the number of threads. `machine` and `budget` must outlive
 /// the result.

@@ -2,16 +2,6 @@
 
 namespace reknit {
 
-void describe(const Move &move, Label &label) {
-  label.commands.assign(move.commands.begin(), move.commands.end());
-  label.delay = move.delay;
-  label.link = move.link;
-  if (move.probability)
-    label.probability = *move.probability;
-  else
-    label.probability.reset();
-}
-
 LabelTable::LabelTable(const Machine &machine) : tickIndex(machine.commands.size()) {
   for (CommandId id : machine.commands.ids())
     labels.push_back({{id}, 0});

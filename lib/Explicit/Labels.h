@@ -43,6 +43,4 @@ private:
 };
 
 /// Makes `label` that of `move`.
-void describe(const Move &move, Label &label);
-
 } // namespace reknit

@@ -19,9 +19,7 @@ Plan::Plan(const Program &program, Layout layout, bool watchesAlerts)
     : program(program), layout(std::move(layout)), footprints(program.commands.size()) {
   const Machine &machine = program.machine;
   for (CommandId id : machine.commands.ids())
-    if (const Command &command = machine.commands[id];
-        command.role != Role::Follower && !machine.hasAutomata() &&
-        (!command.draw || machine.draws[command.draw].members[0] == id))
+    if (machine.commands[id].role != Role::Follower && !machine.hasAutomata() && program.leads(id))
       addCommand(id);
 
   std::vector<ExprId> waits;
@@ -59,17 +57,14 @@ Word Plan::add(ExprId predicate, Entry entry) {
   return Word(1) << (predicates.size() - 1) % 64;
 }
 
-/// The first member of a draw stands for all of it.
 void Plan::addCommand(CommandId id) {
   const Command &command = program.machine.commands[id];
   auto firstShift = uint32_t(shifts.size());
   auto firstKey = uint32_t(keys.size());
-  bool isPlain = command.role == Role::Starter && !command.body && !command.draw &&
-                 command.parties.empty() && program.commands[id].receivers.empty() &&
-                 addShifts(command);
+  bool isPlain = program.isPlain(id) && addShifts(command);
   if (!isPlain)
     addKey(id);
-  Word bit = add(command.draw ? program.machine.draws[command.draw].anyEnabled : command.guard,
+  Word bit = add(program.guardOfGroup(id),
                  isPlain ? Entry{id.index, firstShift, uint32_t(shifts.size()) - firstShift}
                          : Entry{id.index, firstKey, uint32_t(keys.size()) - firstKey});
   Masks &own = masks.back();
@@ -84,8 +79,7 @@ bool Plan::addShifts(const Command &command) {
   const Ir &ir = program.machine.ir;
   std::map<uint32_t, Shift> parts;
   for (const Flow &flow : command.flows) {
-    if (flow.timer || !ir.isConstant(flow.take) || !ir.isConstant(flow.give) ||
-        std::min(ir[flow.take].value, ir[flow.give].value) < 0)
+    if (flow.timer)
       return false;
     const Field &field = layout[flow.slot];
     int64_t change = ir[flow.give].value - ir[flow.take].value;

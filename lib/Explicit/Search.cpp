@@ -32,20 +32,33 @@ struct alignas(64) Worker {
   std::optional<FieldOverflow> overflow;
 };
 
-class Search {
+class Search final : public Explorer {
 public:
-  Search(StateSpace &space, const ExploreOptions &options)
-      : space(space), options(options), machine(space.machine), budget(space.budget),
-        store(space.store), goals(machine, options.goals, space.answers) {}
+  Search(const Machine &machine, ExploreOptions wishes, const Budget &budget)
+      : options(std::move(wishes)), result(std::make_unique<StateSpace>(machine, options, budget)),
+        space(*result), machine(machine), budget(budget), store(space.store),
+        goals(machine, options.goals, space.answers) {
+    if (options.isReduced)
+      stubborn.emplace(space.program, options.goals, space.answers);
+  }
 
-  void run() {
+  bool advance(uint64_t work) override {
+    credit += double(work);
+    if (isOver)
+      return true;
     try {
-      start();
+      if (store.size() == 0)
+        start();
       while (levelBegin != store.size() && (options.visitsAll || goals.anyOpen())) {
+        if (credit < priceOfLevel)
+          return false;
+        credit -= priceOfLevel;
         expandLevel();
         collectLevel();
+        priceNextLevel();
       }
-      space.isComplete = levelBegin == store.size();
+      space.isComplete = levelBegin == store.size() && !options.isReduced;
+      isExhausted = levelBegin == store.size();
     } catch (const StateFault &fault) {
       space.error = {fault.diagnostic(),
                      options.isChecking ? std::optional(space.traceTo(fault.state)) : std::nullopt};
@@ -57,10 +70,31 @@ public:
     } catch (const LimitReached &limit) {
       giveUp(limit.what());
     }
-    finish();
+    return isOver = true;
+  }
+
+  const std::vector<Answer> &answers() const override { return space.answers; }
+
+  std::unique_ptr<Exploration> finish(const std::string &reason) override {
+    if (!isOver)
+      space.limit = reason.empty() ? "the search was ended" : reason;
+    conclude();
+    return std::move(result);
   }
 
 private:
+  /// A level can be many times the size of the one before, so it is paid for in advance.
+  void priceNextLevel() {
+    double edges = 0;
+    for (const Worker &worker : workers)
+      edges += double(worker.edges);
+    auto slots = double(machine.slots.size());
+    auto commands = double(machine.commands.size());
+    double perState = options.isReduced ? slots + 2 * commands : (slots + commands) / 16;
+    double perEdge = 2 + slots / 32 + options.keepsEdges;
+    priceOfLevel = double(store.size() - levelBegin) * (perState + perEdge * edges / levelBegin);
+  }
+
   void start() {
     makeRoom(1);
     store.insertFirst(space.plan->layout.pack(machine.initialState()));
@@ -95,7 +129,8 @@ private:
   void work(unsigned thread) {
     Worker &worker = workers[thread];
     if (!worker.expander)
-      worker.expander = std::make_unique<Expander>(*space.plan, space.labelNumbers.get(), budget);
+      worker.expander = std::make_unique<Expander>(*space.plan, space.labelNumbers.get(), budget,
+                                                   stubborn ? &*stubborn : nullptr);
     while (!mustPause.load(std::memory_order_relaxed)) {
       if (worker.sources.empty())
         worker.sources =
@@ -276,7 +311,7 @@ private:
     levelBegin = levelEnd;
   }
 
-  void finish() {
+  void conclude() {
     for (const Worker &worker : workers) {
       space.edgesFound += worker.edges;
       space.deadlocks += worker.deadlocks;
@@ -285,7 +320,7 @@ private:
     space.statesFound = std::min<uint64_t>(store.size(), budget.maxStates);
     space.configurations = space.countConfigurations();
     space.publish();
-    if (space.isComplete)
+    if (isExhausted)
       goals.finish();
     if (options.isChecking && !space.error)
       addWarnings();
@@ -304,25 +339,12 @@ private:
       return;
     try {
       if (std::optional<StateIndex> state = space.findTimelock(levelBegin))
-        warn({Code::Timelock, busyCommand(*state), "after this run, time can never pass again", {}},
+        warn(timelockWarning(space.program, space.valuesOf(*state)),
              [&] { return space.traceTo(*state); });
     } catch (const LimitReached &) {
       // The answers stand without the warning.
       return;
     }
-  }
-
-  /// Where one of the commands is that keep time from passing in `state`.
-  Loc busyCommand(StateIndex state) const {
-    Stepper stepper(space.program);
-    llvm::copy(space.valuesOf(state), stepper.state().begin());
-    Loc loc;
-    stepper.forEachMove([&](const Move &move) {
-      if (const Command &command = machine.commands[move.commands[0]];
-          !loc && command.role != Role::Optional)
-        loc = command.loc;
-    });
-    return loc;
   }
 
   /// The instances of one template share a warning, so that they do not drown the results.
@@ -331,12 +353,19 @@ private:
       space.warnings.push_back({warning, trace()});
   }
 
+  ExploreOptions options;
+  std::unique_ptr<StateSpace> result;
   StateSpace &space;
-  const ExploreOptions &options;
   const Machine &machine;
   const Budget &budget;
   StateStore &store;
   Goals goals;
+  std::optional<StubbornSets> stubborn;
+  double credit = 0;
+  double priceOfLevel = 0;
+  bool isOver = false;
+  /// No state is left to expand.
+  bool isExhausted = false;
   std::deque<Worker> workers;
   Frontier frontier;
   /// The next level.
@@ -355,11 +384,16 @@ private:
 
 } // namespace
 
+std::unique_ptr<Explorer> makeExplorer(const Machine &machine, const ExploreOptions &options,
+                                       const Budget &budget) {
+  return std::make_unique<Search>(machine, options, budget);
+}
+
 std::unique_ptr<Exploration> explore(const Machine &machine, const ExploreOptions &options,
                                      const Budget &budget) {
-  auto space = std::make_unique<StateSpace>(machine, options, budget);
-  Search(*space, options).run();
-  return space;
+  Search search(machine, options, budget);
+  search.advance(UINT64_MAX);
+  return search.finish({});
 }
 
 } // namespace reknit

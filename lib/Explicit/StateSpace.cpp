@@ -90,12 +90,8 @@ Trace::Step StateSpace::stepFrom(StateIndex state, Stepper &stepper,
   llvm::copy(before, stepper.state().begin());
   std::optional<Trace::Step> step;
   stepper.forEachMove([&](const Move &move) {
-    if (step || !accepts(move))
-      return;
-    describe(move, step.emplace().label);
-    for (SlotId slot : machine.slots.ids())
-      if (before[slot.index] != move.target[slot.index])
-        step->changes.push_back({slot, before[slot.index], move.target[slot.index]});
+    if (!step && accepts(move))
+      step = stepOf(move, before);
   });
   if (!step)
     throw std::logic_error("the search made a move that the definition does not have");

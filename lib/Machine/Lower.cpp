@@ -134,6 +134,7 @@ void Lowering::addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive) {
                          isLive ? place.initial : 0,
                          element.loc});
   machine.slots[tokens].isResource = place.isResource;
+  machine.slots[tokens].startsLive = isLive;
   if (place.refillsOnRule)
     refilledByRules.push_back(id);
   if (timerLimit < 0)

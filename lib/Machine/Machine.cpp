@@ -92,6 +92,21 @@ std::vector<SlotId> Machine::slotsRead(llvm::ArrayRef<ExprId> exprs,
   return read;
 }
 
+std::vector<SlotId> Machine::slotsAssigned(llvm::ArrayRef<StmtId> stmts) const {
+  std::set<SlotId> assigned;
+  for (StmtId stmt : stmts)
+    ir.forEachAssigned(stmt, [&](ExprId target) {
+      if (ir[target].op != Op::Local)
+        assigned.emplace(ir[target].value);
+    });
+  return {assigned.begin(), assigned.end()};
+}
+
+Loc Machine::firstClock() const {
+  auto clock = llvm::find_if(slots, [](const Slot &slot) { return slot.kind == SlotKind::Clock; });
+  return clock == slots.end() ? Loc() : clock->loc;
+}
+
 std::string Machine::show(ExprId expr) const { return printerFor(*this)(expr); }
 
 std::string Machine::show(SlotId slot, int64_t value) const {

@@ -27,6 +27,7 @@ struct Slot : Cell {
   /// What the values 0, 1, ... are called, if they have names.
   std::vector<std::string> valueNames;
   bool isResource = false;
+  bool startsLive = true;
 };
 
 /// A slot that time changes: a net's timer, or a clock.
@@ -205,6 +206,10 @@ struct Machine {
   /// The slots that these read, in order and each once.
   std::vector<SlotId> slotsRead(llvm::ArrayRef<ExprId> exprs,
                                 llvm::ArrayRef<StmtId> stmts = {}) const;
+  /// The same for those that these may assign.
+  std::vector<SlotId> slotsAssigned(llvm::ArrayRef<StmtId> stmts) const;
+  /// Where to point when dense time is refused.
+  Loc firstClock() const;
   /// In the user's names.
   std::string show(ExprId expr) const;
   std::string show(SlotId slot, int64_t value) const;

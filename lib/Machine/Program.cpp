@@ -81,18 +81,64 @@ void Program::indexEdges() {
   }
 }
 
-std::vector<SlotId> Program::footprint(CommandId command) const {
-  llvm::SetVector<uint32_t> members;
-  members.insert(command.index);
+bool Program::leads(CommandId command) const {
+  DrawId draw = machine.commands[command].draw;
+  return !draw || machine.draws[draw].members[0] == command;
+}
+
+ExprId Program::guardOfGroup(CommandId command) const {
+  DrawId draw = machine.commands[command].draw;
+  return draw ? machine.draws[draw].anyEnabled : machine.commands[command].guard;
+}
+
+std::vector<CommandId> Program::groupOf(CommandId command) const {
+  llvm::SetVector<CommandId, std::vector<CommandId>, std::set<CommandId>> members;
+  members.insert(command);
   if (DrawId draw = machine.commands[command].draw)
-    for (CommandId member : machine.draws[draw].members)
-      members.insert(member.index);
+    members.insert(machine.draws[draw].members.begin(), machine.draws[draw].members.end());
+  for (size_t i = 0; i < members.size(); ++i)
+    for (CommandId receiver : commands[members[i]].receivers)
+      members.insert(receiver);
+  return members.takeVector();
+}
+
+bool Program::isPlain(CommandId id) const {
+  const Command &command = machine.commands[id];
+  auto isFixed = [&](ExprId weight) {
+    return machine.ir.isConstant(weight) && machine.ir[weight].value >= 0;
+  };
+  return command.role == Role::Starter && !command.body && !command.draw &&
+         command.parties.empty() && commands[id].receivers.empty() &&
+         llvm::all_of(command.flows,
+                      [&](const Flow &flow) { return isFixed(flow.take) && isFixed(flow.give); });
+}
+
+std::vector<SlotId> Program::writes(CommandId command) const {
+  std::set<SlotId> slots;
+  std::vector<StmtId> bodies;
+  for (CommandId id : groupOf(command)) {
+    const Command &member = machine.commands[id];
+    bodies.push_back(member.body);
+    for (const std::vector<Offer> &party : member.parties)
+      for (const Offer &offer : party)
+        for (const Branch &branch : offer.branches)
+          bodies.push_back(branch.body);
+    for (const Flow &flow : member.flows)
+      slots.insert({flow.slot, flow.timer});
+  }
+  slots.erase(SlotId());
+  for (SlotId slot : machine.slotsAssigned(bodies))
+    slots.insert(slot);
+  return {slots.begin(), slots.end()};
+}
+
+std::vector<SlotId> Program::footprint(CommandId command) const {
   std::vector<ExprId> exprs;
   std::vector<StmtId> stmts;
   std::set<SlotId> slots;
-  for (size_t i = 0; i < members.size(); ++i) {
-    const Command &member = machine.commands[CommandId(members[i])];
-    if (i > 0 || member.draw)
+  for (CommandId id : groupOf(command)) {
+    const Command &member = machine.commands[id];
+    if (id != command || member.draw)
       exprs.insert(exprs.end(), {member.guard, member.weight});
     for (const std::vector<Offer> &party : member.parties)
       for (const Offer &offer : party) {
@@ -113,8 +159,6 @@ std::vector<SlotId> Program::footprint(CommandId command) const {
       if (flow.timer && !machine.ir.is(flow.give, 0))
         slots.insert(flow.timer);
     }
-    for (CommandId receiver : commands[CommandId(members[i])].receivers)
-      members.insert(receiver.index);
   }
   for (SlotId slot : machine.slotsRead(exprs, stmts))
     slots.insert(slot);

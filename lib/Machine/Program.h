@@ -48,6 +48,15 @@ struct Program {
 
   explicit Program(const Machine &machine);
 
+  /// Whether it is in no draw, or is the first member of one and stands for all of it.
+  bool leads(CommandId command) const;
+  ExprId guardOfGroup(CommandId command) const;
+  /// The command, the others of its draw, and the followers that any of them may force.
+  std::vector<CommandId> groupOf(CommandId command) const;
+  /// Whether it is a starter that only moves fixed numbers of tokens.
+  bool isPlain(CommandId command) const;
+  /// The slots that a move of its group may change.
+  std::vector<SlotId> writes(CommandId command) const;
   /// The slots on which the moves of an enabled command, or of its draw, depend.
   std::vector<SlotId> footprint(CommandId command) const;
 

@@ -167,4 +167,35 @@ void Stepper::forEachMoveOf(CommandId command, Visit visit) {
   fireSteps(command, StepMode::Single, 0, visit);
 }
 
+void describe(const Move &move, Label &label) {
+  label.commands.assign(move.commands.begin(), move.commands.end());
+  label.delay = move.delay;
+  label.link = move.link;
+  if (move.probability)
+    label.probability = *move.probability;
+  else
+    label.probability.reset();
+}
+
+Trace::Step stepOf(const Move &move, llvm::ArrayRef<int64_t> source) {
+  Trace::Step step;
+  describe(move, step.label);
+  for (size_t slot = 0; slot < source.size(); ++slot)
+    if (source[slot] != move.target[slot])
+      step.changes.push_back({SlotId(slot), source[slot], move.target[slot]});
+  return step;
+}
+
+Diagnostic timelockWarning(const Program &program, llvm::ArrayRef<int64_t> state) {
+  Stepper stepper(program);
+  llvm::copy(state, stepper.state().begin());
+  Loc loc;
+  stepper.forEachMove([&](const Move &move) {
+    if (const Command &command = program.machine.commands[move.commands[0]];
+        !loc && command.role != Role::Optional)
+      loc = command.loc;
+  });
+  return {Code::Timelock, loc, "after this run, time can never pass again", {}};
+}
+
 } // namespace reknit

@@ -22,6 +22,12 @@ struct Move {
   const Rational *probability = nullptr;
 };
 
+void describe(const Move &move, Label &label);
+Trace::Step stepOf(const Move &move, llvm::ArrayRef<int64_t> source);
+
+/// It points at one of the commands that keep time from passing in `state`.
+Diagnostic timelockWarning(const Program &program, llvm::ArrayRef<int64_t> state);
+
 /// What the moves out of a state say about it.
 struct Outlook {
   bool isStuck : 1 = false;

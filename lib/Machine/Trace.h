@@ -61,4 +61,10 @@ struct Trace {
   int64_t ticksPerUnit = 1;
 };
 
+/// A warning or a model error, with the run that leads to it.
+struct Incident {
+  Diagnostic diagnostic;
+  std::optional<Trace> trace;
+};
+
 } // namespace reknit

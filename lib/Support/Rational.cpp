@@ -1,5 +1,7 @@
 #include "Support/Rational.h"
 
+#include "Support/Text.h"
+
 #include "llvm/ADT/StringRef.h"
 
 #include <cmath>
@@ -70,6 +72,11 @@ double nearestDouble(const Rational &value) {
   if (std::isinf(below) || std::isinf(above))
     return value > 0 ? above : below;
   return value - below <= above - value ? below : above;
+}
+
+std::string counted(const mpz_class &number, std::string_view noun) {
+  return number.fits_ulong_p() ? counted(number.get_ui(), noun)
+                               : withCommas(number.get_str()) + " " + std::string(noun) + "s";
 }
 
 } // namespace reknit

@@ -29,4 +29,7 @@ double roundedDown(const Rational &value);
 double roundedUp(const Rational &value);
 double nearestDouble(const Rational &value);
 
+/// "1 state", "4,210 states", for a number of any size.
+std::string counted(const mpz_class &number, std::string_view noun);
+
 } // namespace reknit

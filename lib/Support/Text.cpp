@@ -28,10 +28,9 @@ std::string abbreviated(std::string_view text, size_t width) {
   return line;
 }
 
-std::string withCommas(uint64_t number) {
-  std::string digits = std::to_string(number);
+std::string withCommas(std::string digits) {
   for (size_t at = digits.size(); at > 3; at -= 3)
-    digits.insert(at - 3, ",");
+    digits.insert(at - 3, 1, ',');
   return digits;
 }
 

@@ -19,7 +19,8 @@ std::string padded(std::string_view text, size_t width);
 std::string abbreviated(std::string_view text, size_t width);
 
 /// 4210 as "4,210".
-std::string withCommas(uint64_t number);
+std::string withCommas(std::string digits);
+inline std::string withCommas(uint64_t number) { return withCommas(std::to_string(number)); }
 
 /// "1 state", "4,210 states".
 std::string counted(uint64_t number, std::string_view noun);

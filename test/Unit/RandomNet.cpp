@@ -122,6 +122,20 @@ Test RandomNet::drawTest() const {
   return {draw(-1, int(places.size()) - 1), draw(0, 1), oneIn(2)};
 }
 
+void RandomNet::makeUntimedAndSingle() {
+  steps = "single";
+  isEarliest = false;
+  for (auto &entry : declared)
+    entry.second.window.reset();
+  auto untime = [](std::vector<Edit> &edits) {
+    std::erase_if(edits, [](const Edit &edit) { return edit.setting.window.has_value(); });
+  };
+  for (std::vector<Edit> &edits : configurations)
+    untime(edits);
+  for (RandomRule &rule : rules)
+    untime(rule.edits);
+}
+
 RandomNet RandomNet::generate() {
   RandomNet net;
   net.steps = std::array{"single", "single", "any", "maximal"}[draw(0, 3)];

@@ -86,6 +86,8 @@ struct RandomNet {
   std::vector<RandomRule> rules;
 
   static RandomNet generate();
+  /// Leaves out what stubborn sets do not take.
+  void makeUntimedAndSingle();
   std::string text() const;
   std::string placeName(int place) const;
   std::string transitionName(int transition) const;

@@ -1,4 +1,5 @@
-// Holds the explicit engine and the checker to the naive interpreter, and replays every trace.
+// Holds the explicit, the reduced and the symbolic search to the naive interpreter, and replays
+// every trace.
 
 #include "Driver/Check.h"
 #include "Harness.h"
@@ -109,12 +110,10 @@ std::vector<Question> drawQuestions(const RandomNet &net, const NaiveGraph &grap
   return questions;
 }
 
-void compare(const Machine &machine, unsigned threads, const RandomNet &net,
-             const NaiveGraph &graph, const std::vector<Question> &questions) {
-  Budget budget;
-  budget.threads = threads;
-  budget.grain = 1;
-  Report report = check(machine, budget);
+Report compare(const Machine &machine, EngineKind engine, const Budget &budget,
+               const RandomNet &net, const NaiveGraph &graph,
+               const std::vector<Question> &questions) {
+  Report report = check(machine, budget, {.engine = engine});
   size_t edges = 0;
   for (const std::vector<NaiveEdge> &outgoing : graph.edges)
     edges += outgoing.size();
@@ -146,11 +145,14 @@ void compare(const Machine &machine, unsigned threads, const RandomNet &net,
       replay(*incident.trace, machine, net, graph);
   }
   RC_ASSERT(hasTimelock == (graph.isTimed && hasNaiveTimelock(graph)));
+  return report;
 }
 
-TEST(Explicit, AgreesWithTheNaiveInterpreter) {
+void forRandomQuestions(
+    const std::function<void(const Machine &, const RandomNet &, const NaiveGraph &,
+                             const std::vector<Question> &)> &property) {
   size_t sizeable = 0;
-  forRandomCases(1000, [&] {
+  forRandomCases(1500, [&] {
     RandomNet net = RandomNet::generate();
     std::optional<NaiveGraph> graph = exploreNaively(net, 600);
     RC_PRE(graph.has_value());
@@ -160,11 +162,76 @@ TEST(Explicit, AgreesWithTheNaiveInterpreter) {
     for (size_t i = 0; i < questions.size(); ++i)
       text += fmt::format("property q{}: {};\n", i, questions[i].text);
     RC_LOG() << text;
-    Machine machine = machineOf(text);
-    for (unsigned threads : {1, 3})
-      compare(machine, threads, net, *graph, questions);
+    property(machineOf(text), net, *graph, questions);
   });
   EXPECT_GE(sizeable, 100U) << "the generator makes too few nets that do anything";
+}
+
+TEST(Explicit, AgreesWithTheNaiveInterpreter) {
+  forRandomQuestions([](const Machine &machine, const auto &...expected) {
+    for (unsigned threads : {1, 3}) {
+      Budget budget;
+      budget.threads = threads;
+      budget.grain = 1;
+      compare(machine, EngineKind::Explicit, budget, expected...);
+    }
+  });
+}
+
+std::multiset<Code> codesOf(const Report &report) {
+  std::multiset<Code> codes;
+  for (const Incident &incident : report.incidents)
+    codes.insert(incident.diagnostic.code);
+  return codes;
+}
+
+TEST(Symbolic, AgreesWithTheNaiveInterpreterAndTheExplicitSearch) {
+  forRandomQuestions([](const Machine &machine, const auto &...expected) {
+    Budget budget;
+    Report plain = check(machine, budget, {.engine = EngineKind::Explicit});
+    // Under so low a limit garbage is collected all the time, and no trace is sought breadth first.
+    for (uint64_t bytes : {budget.maxBytes, uint64_t(1)}) {
+      budget.maxBytes = bytes;
+      Report report = compare(machine, EngineKind::Symbolic, budget, expected...);
+      RC_ASSERT(report.statistics->configurations == plain.statistics->configurations);
+      RC_ASSERT(bool(codesOf(report) == codesOf(plain)));
+    }
+  });
+}
+
+TEST(Reduced, FindsWhatThePlainSearchFindsByRunsAsShort) {
+  size_t saved = 0;
+  forRandomCases(3000, [&] {
+    RandomNet net = RandomNet::generate();
+    if (!oneIn(10))
+      net.makeUntimedAndSingle();
+    std::optional<NaiveGraph> graph = exploreNaively(net, 600);
+    RC_PRE(graph.has_value());
+    std::string text = net.text();
+    for (int i = draw(1, 2); i > 0; --i)
+      text += fmt::format("property q{}: EF ({}({}) {} ({}) {});\n", i, oneIn(2) ? "!" : "",
+                          Formula::generate(net, false, 0).text(net), oneIn(4) ? "||" : "&&",
+                          Formula::generate(net, false, 0).text(net),
+                          std::array{"", "", "&& deadlock", "&& stuck", "&& !stuck"}[draw(0, 4)]);
+    RC_LOG() << text;
+    Machine machine = machineOf(text);
+    Budget budget;
+    auto search = [&](Reduction reduction) {
+      return check(machine, budget,
+                   {.engine = EngineKind::Explicit, .search = {.reduction = reduction}});
+    };
+    Report plain = search(Reduction::Off);
+    Report reduced = search(Reduction::On);
+    saved += reduced.statistics->states < plain.statistics->states;
+    for (auto [expected, result] : llvm::zip(plain.results, reduced.results)) {
+      RC_ASSERT(bool(result.status == expected.status));
+      if (!expected.trace)
+        continue;
+      RC_ASSERT(result.trace->steps.size() == expected.trace->steps.size());
+      replay(*result.trace, machine, net, *graph);
+    }
+  });
+  EXPECT_GE(saved, 300U) << "the reduction seldom applied";
 }
 
 } // namespace

@@ -1,0 +1,1 @@
+reknit_library(Symbolic PUBLIC ReknitMachine)
