@@ -73,6 +73,9 @@ private:
     } catch (const LimitReached &limit) {
       noteUnknown(limit.what());
     }
+    if (!net.placeInvariants.isComplete || !net.transitionInvariants.isComplete ||
+        !net.isStructurallyBounded)
+      noteUnknown("there are too many invariants to find them all");
     // A weight that reads the state may well keep to an invariant that the matrix does not show.
     for (std::optional<bool> *fact : {&net.isConservative, &net.isStructurallyBounded})
       if (*fact == false && !net.incidence.varying.empty())
@@ -271,6 +274,11 @@ private:
     options.engine = EngineKind::Explicit;
     adopt(settle());
     report.statistics = Statistics::of(graph, machine);
+    if (graph.error && !report.hasErrors())
+      report.incidents.push_back({*graph.error, std::nullopt});
+    reason = reason.find("still growing") == std::string::npos
+                 ? reason
+                 : reason.substr(0, reason.find("; "));
     for (Portrait &portrait : report.portraits) {
       // The initial state is no deadlock, since something grows.
       if (portrait.hasDeadlock == true)

@@ -30,7 +30,7 @@ public:
   /// Does about this much more of the search, as Explorer counts it. `search` does the rest.
   virtual Standing advance(uint64_t work) = 0;
   virtual bool knows(ExprId id) const = 0;
-  /// Another engine has the answer.
+  /// It is not worth searching on for.
   virtual void dismiss(ExprId id) = 0;
   /// Ends the search, and keeps only the answers that it has.
   virtual void abandon(const std::string &reason) = 0;

@@ -63,7 +63,7 @@ public:
 
   void search(Report &report) override {
     while (advance(headStart) == Standing::Running)
-      if (!dismissed.empty() && !options.keepsEdges && llvm::all_of(goalOf, [&](const auto &entry) {
+      if (!dismissed.empty() && llvm::all_of(goalOf, [&](const auto &entry) {
             return dismissed.contains(entry.first) || knows(entry.first);
           }))
         abandon({});

@@ -168,7 +168,7 @@ private:
                       !hasRules          ? ""
                       : !net.survives[i] ? "unknown whether it survives the rules"
                       : *net.survives[i] ? "survives every rule"
-                                         : ""});
+                                         : "does not survive the rules"});
     }
     invariants("P-invariants", rows, net.placeInvariants.isComplete);
     rows.clear();

@@ -61,11 +61,13 @@ private:
     text("states", isInfinite ? "inf" : statistics.states.get_str());
     text("edges", isInfinite ? "inf" : statistics.edges.get_str());
     text("deadlocks", isInfinite ? "unknown" : statistics.deadlocks.get_str());
-    if (isInfinite)
+    if (isInfinite) {
       json.attributeArray("unbounded", [&] {
         for (const std::string &name : statistics.unbounded)
           json.item(name);
       });
+      value("unbounded_complete", {Type::Bool, statistics.namesAllUnbounded});
+    }
     text("configurations", std::to_string(statistics.configurations));
     if (statistics.runs > 0)
       text("runs", std::to_string(statistics.runs));

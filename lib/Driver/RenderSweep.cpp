@@ -26,7 +26,7 @@ std::vector<Result> columnsOf(const Run &run) {
   };
   add("states", counts->states, counts->isComplete || isInfinite);
   add("edges", counts->edges, counts->isComplete || isInfinite);
-  add("deadlocks", counts->deadlocks, counts->isComplete && !isInfinite);
+  add("deadlocks", counts->deadlocks, counts->isComplete);
   return columns;
 }
 

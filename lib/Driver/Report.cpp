@@ -21,7 +21,7 @@ Statistics Statistics::of(const Exploration &exploration, const Machine &machine
 }
 
 Statistics Statistics::of(const structure::Coverability &graph, const Machine &machine) {
-  Statistics statistics{.engine = "coverability", .isComplete = graph.isComplete()};
+  Statistics statistics{.engine = "coverability", .namesAllUnbounded = graph.isComplete()};
   for (SlotId slot : graph.unbounded)
     statistics.unbounded.push_back(machine.slots[slot].name);
   std::set<int64_t> reached;
@@ -39,7 +39,7 @@ std::string Statistics::describeUnbounded() const {
   for (const std::string &name : unbounded)
     names.push_back(ticked(name));
   return fmt::format("{} {} unbounded{}", listed(names, "and"), names.size() == 1 ? "is" : "are",
-                     isComplete ? "" : " (other places may be too)");
+                     namesAllUnbounded ? "" : " (other places may be too)");
 }
 
 bool Report::hasErrors() const {

@@ -74,6 +74,7 @@ struct Statistics {
   /// Places that are unbounded. If there is one, states and edges are infinite, and deadlocks are
   /// not counted.
   std::vector<std::string> unbounded;
+  bool namesAllUnbounded = false;
 
   static Statistics of(const Exploration &exploration, const Machine &machine);
   /// For a graph that has an ω.

@@ -22,24 +22,28 @@ public:
   bool takes(ExprId id) const override { return isQuestion(ir, id); }
 
   void plan(ExprId id) override {
+    planned.push_back(id);
     if (rival)
       rival->plan(id);
     if (symbolic::whyNot(machine, id))
       needsRival = true;
-    else if (numbers.try_emplace(id, wishes.questions.size()).second)
+    else if (ir[id].has(IsTemporal | IsQuery) && numbers.try_emplace(id, numbers.size()).second)
       wishes.questions.push_back({id, !options.wantsTrace || options.wantsTrace(id)});
   }
 
   void search(Report &report) override {
     if (rival)
+      standing = rival->advance(headStart / 64);
+    if (standing != Standing::Settled)
+      tryCovering(headStart / 64);
+    if (rival && !isUnbounded())
       standing = rival->advance(headStart);
-    if (!rival ||
-        (isPromising() && (standing == Standing::Running || standing == Standing::OutOfMemory)))
+    if (!isUnbounded() && (!rival || isWorthARace()))
       race();
     if (isUnbounded())
       cover();
     if (rival) {
-      if (outcome.error || (!needsRival && (outcome.isComplete || isCovered)))
+      if (outcome.error || (!needsRival && outcome.isComplete))
         rival->abandon(outcome.limit);
       rival->search(report);
     }
@@ -55,14 +59,22 @@ public:
       if (outcome.error)
         report.incidents.push_back(*outcome.error);
     }
-    if (isUnbounded() && !report.hasErrors())
+    if (isUnbounded() && !report.hasErrors()) {
       report.statistics = Statistics::of(*coverability, machine);
+      if (coverability->error)
+        report.incidents.push_back({*coverability->error, std::nullopt});
+    }
+    hasError = report.hasErrors();
   }
 
   Finding answer(ExprId id, const markov::Accuracy &accuracy) override {
     if (rival && (standing == Standing::Settled || rival->knows(id)))
       if (Finding finding = askRival(id, accuracy); finding.value)
         return finding;
+    if (hasError)
+      return {.reason = "the model has an error"};
+    if (!ir[id].has(IsTemporal | IsQuery))
+      return {initialValueOf(id)};
     if (auto number = numbers.find(id); number != numbers.end() && !outcome.answers.empty()) {
       const symbolic::Answer &found = outcome.answers[number->second];
       if (found.fault)
@@ -72,17 +84,20 @@ public:
                 .trace = found.trace,
                 .restsOnZeroTimeCycle = found.restsOnZeroTimeCycle};
     }
-    if (std::optional<Value> value = fromCoverability(id))
-      return {value};
-    if (outcome.error)
-      return {.reason = "the model has an error"};
     Finding finding = rival && (needsRival || !outcome.isComplete) ? rival->answer(id, accuracy)
                                                                    : Finding{{}, outcome.limit};
-    if (!finding.value && isUnbounded())
-      finding.reason = fmt::format("there are infinitely many states, as {}{}",
-                                   Statistics::of(*coverability, machine).describeUnbounded(),
-                                   rival ? ", and " + finding.reason : "");
-    return finding;
+    if (finding.value || !isUnbounded())
+      return finding;
+    if (std::optional<Value> value = fromCoverability(id))
+      return {value, "",
+              isReachability(id) && value->isTrue()
+                  ? std::optional(Trace{.ending = {.kind = Ending::Kind::Cut}})
+                  : std::nullopt};
+    // After the limit comes the search's guess at what grows.
+    std::string limit = finding.reason.substr(0, finding.reason.find("; "));
+    return {.reason = "there are infinitely many states, as " +
+                      Statistics::of(*coverability, machine).describeUnbounded() +
+                      (rival && isReachability(id) ? ", and " + limit : "")};
   }
 
   std::optional<Scheduler> schedulerFor(ExprId measure) override {
@@ -90,10 +105,35 @@ public:
   }
 
 private:
-  /// Without these, a diagram is built from one state at a time.
-  bool isPromising() const {
-    return machine.steps == StepMode::Single && !machine.hasAutomata() &&
+  /// With steps of several transitions or with automata, a diagram is built one state at a time.
+  bool isWorthARace() const {
+    return (standing == Standing::Running || standing == Standing::OutOfMemory) &&
+           machine.steps == StepMode::Single && !machine.hasAutomata() &&
            !symbolic::whyNot(machine) && !(needsRival && wishes.questions.empty());
+  }
+
+  Value initialValueOf(ExprId id) const {
+    Bytecode bytecode(ir, machine.cells());
+    Routine routine = bytecode.compileReal(id);
+    Evaluator evaluator(bytecode);
+    llvm::copy(machine.initialState(), evaluator.state().begin());
+    if (ir[id].has(Observes)) {
+      Program program(machine);
+      Stepper stepper(program, &budget);
+      llvm::copy(machine.initialState(), stepper.state().begin());
+      Outlook outlook = stepper.forEachMove([](const Move &) {});
+      evaluator.setObservations(outlook.isDeadlock, outlook.isStuck);
+    }
+    return {ir[id].type, evaluator.real(routine)};
+  }
+
+  void tryCovering(uint64_t work) {
+    if (!coverability && llvm::any_of(machine.slots, [](const Slot &slot) {
+          return slot.kind == SlotKind::Tokens && slot.high == infinity;
+        }))
+      coverability.emplace(machine, budget);
+    if (coverability && coverability->canPump())
+      coverability->advance(work);
   }
 
   bool isUnbounded() const { return coverability && !coverability->unbounded.empty(); }
@@ -118,19 +158,18 @@ private:
         for (const auto &entry : invariant)
           slots.push_back(net.places[entry.first]);
       }
-      if (invariants.cover(net.places.size()) != true ||
-          llvm::any_of(machine.commands, [](const Command &one) { return isRule(one.role); }))
-        coverability.emplace(machine, budget);
+      mayGrow = invariants.cover(net.places.size()) != true ||
+                llvm::any_of(machine.commands, [](const Command &one) { return isRule(one.role); });
     } catch (const LimitReached &limit) {
       outcome.limit = limit.what();
       return;
     }
-    if (coverability && !coverability->canPump())
-      coverability.reset();
     wishes.isChecking = options.isChecking;
     wishes.isOpen = [this](ExprId id) { return !rival || !rival->knows(id); };
     wishes.onWork = [this](uint64_t work, const symbolic::Outcome &soFar) { share(work, soFar); };
     outcome = symbolic::search(machine, wishes, budget);
+    if (mayGrow && !outcome.isComplete && !outcome.error && standing != Standing::Settled)
+      tryCovering(headStart);
   }
 
   /// Gives the others their turns.
@@ -139,8 +178,8 @@ private:
     constexpr uint64_t withinReach = 1 << 26;
     constexpr uint64_t mostForCoverability = 1 << 26;
     spent += work;
-    if (coverability && !soFar.isComplete && spent / 16 < mostForCoverability)
-      coverability->advance(work / 16);
+    if (mayGrow && !soFar.isComplete && spent / 16 < mostForCoverability)
+      tryCovering(work / 16);
     if (isUnbounded())
       throw LimitReached("a place is unbounded");
     if (!rival || standing != Standing::Running)
@@ -153,23 +192,37 @@ private:
     }
   }
 
-  /// Leaves to the explicit search what the graph cannot tell, and what can have a trace.
+  /// Among infinitely many states, a search can only still find a witness.
   void cover() {
     coverability->advance(uint64_t(1) << 30);
-    isCovered = true;
-    for (const symbolic::Question &question : wishes.questions) {
-      std::optional<Value> value = fromCoverability(question.expr);
-      if (!value || (value->type == Type::Bool && value->isTrue()))
-        isCovered = false;
-      else if (rival)
-        rival->dismiss(question.expr);
-    }
+    if (!rival)
+      return;
+    auto lacksTrace = [&](ExprId id) {
+      std::optional<Value> value = isReachability(id) ? fromCoverability(id) : std::nullopt;
+      return value && value->isTrue() && !rival->knows(id);
+    };
+    for (int turn = 0; turn < 64 && (coverability->error || llvm::any_of(planned, lacksTrace));
+         ++turn)
+      standing = rival->advance(headStart / 8);
+    for (ExprId id : planned)
+      if (!isReachability(id) || fromCoverability(id) || coverability->error)
+        rival->dismiss(id);
+    if (planned.empty())
+      rival->abandon({});
+  }
+
+  bool isReachability(ExprId id) const {
+    std::optional<Goal> goal = asGoal(ir, id);
+    return goal && goal->kind == Goal::Kind::Reach;
   }
 
   std::optional<Value> fromCoverability(ExprId id) const {
     std::optional<Goal> goal = asGoal(ir, id);
     if (!isUnbounded() || !goal || goal->kind == Goal::Kind::Initial)
       return std::nullopt;
+    if (goal->kind == Goal::Kind::Bound && ir[goal->expr].op == Op::Slot &&
+        coverability->unbounded.contains(SlotId(ir[goal->expr].value)))
+      return Value{Type::Int, 0, true};
     if (goal->kind == Goal::Kind::Count)
       return ir.is(goal->expr, 1) ? std::optional(Value{Type::Int, 0, true}) : std::nullopt;
     std::optional<int64_t> most = coverability->greatest(goal->expr);
@@ -184,13 +237,16 @@ private:
   Standing standing = Standing::Running;
   /// There is a question that only the rival takes.
   bool needsRival = false;
+  /// No invariants rule out that a place is unbounded.
+  bool mayGrow = false;
+  bool hasError = false;
+  std::vector<ExprId> planned;
+  /// The position of each question that the diagrams take.
   std::map<ExprId, size_t> numbers;
   symbolic::Options wishes;
   symbolic::Outcome outcome;
   uint64_t spent = 0;
   std::optional<structure::Coverability> coverability;
-  /// The coverability graph has answered every question.
-  bool isCovered = false;
 };
 
 } // namespace

@@ -92,7 +92,8 @@ private:
     auto commands = double(machine.commands.size());
     double perState = options.isReduced ? slots + 2 * commands : (slots + commands) / 16;
     double perEdge = 2 + slots / 32 + options.keepsEdges;
-    priceOfLevel = double(store.size() - levelBegin) * (perState + perEdge * edges / levelBegin);
+    priceOfLevel =
+        100 + double(store.size() - levelBegin) * (perState + perEdge * edges / levelBegin);
   }
 
   void start() {

@@ -130,7 +130,8 @@ bool Coverability::advance(uint64_t work) {
     }
   } catch (const LimitReached &reached) {
     limit = reached.what();
-  } catch (const Fault &) {
+  } catch (const Fault &fault) {
+    error = fault.diagnostic();
     limit = "the model has an error";
   }
   return expanded == nodes.size() || !limit.empty();

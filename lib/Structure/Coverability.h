@@ -37,6 +37,8 @@ public:
   std::set<SlotId> unbounded;
   std::deque<std::vector<int64_t>> nodes;
   std::vector<Arc> arcs;
+  /// It ends the search. Some run meets it, as nothing that can fail reads an ω.
+  std::optional<Diagnostic> error;
 
 private:
   void findObstacles();

@@ -170,11 +170,7 @@ std::optional<mpz_class> Checker::valueOf(ExprId question) {
     int64_t time = Until(space, problemOfTime(expr)).timeFrom(space.machine.initialState());
     return time == infinity ? std::nullopt : std::optional<mpz_class>(time);
   }
-  if (expr.has(IsTemporal))
-    return !states(question, space.initial).empty();
-  State start = space.machine.initialState();
-  forEachCase(question, space.initial, [](const Set &, Term) {});
-  return diagrams.translate.evaluate(question, start, space.standstillOf(start));
+  return !states(question, space.initial).empty();
 }
 
 Answer Checker::answer(ExprId question) {
@@ -206,8 +202,7 @@ std::optional<Trace> Checker::traceOf(ExprId question, const Answer &answer) {
     explainUntil(problemOfTime(expr), ir.boolean(true), expr.operands[0], walk);
   } else if ((expr.op == Op::MinTime || expr.op == Op::MaxTime) && !answer.isInfinite) {
     Until(space, problemOfTime(expr)).explainTime(walk);
-  } else if (expr.has(IsQuery) || !expr.has(IsTemporal) ||
-             !explain(question, *answer.value != 0, walk)) {
+  } else if (expr.has(IsQuery) || !explain(question, *answer.value != 0, walk)) {
     return std::nullopt;
   }
   return std::move(walk.trace);

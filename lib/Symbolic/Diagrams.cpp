@@ -12,7 +12,7 @@ int32_t narrowed(int64_t value) {
 }
 
 Diagrams::Diagrams(const Machine &machine, Order order, const Budget &budget)
-    : machine(machine), order(std::move(order)), forest(budget), terms(budget),
+    : machine(machine), order(std::move(order)), forest(budget), terms(forest),
       translate(machine, this->order, terms) {}
 
 Set Diagrams::only(llvm::ArrayRef<int64_t> state) {

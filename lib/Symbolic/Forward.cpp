@@ -105,6 +105,7 @@ Node Relation::closeForwards(Level level, Forest::Builder &builder, Term gate) {
         open.insert(at, one);
     grown.clear();
     forest.spend(parts[level].size() + 1);
+    forest.collectIfDue();
     if (onGrowth && forest.work >= nextGrowth * 2 + 1024) {
       nextGrowth = forest.work;
       onGrowth(builder.finish());

@@ -53,8 +53,7 @@ private:
       if (options.onWork)
         options.onWork(forest.work - std::exchange(reported, forest.work), outcome);
     };
-    if (budget.maxStates != UINT64_MAX)
-      made->edges.onGrowth = [this, &forest](Node part) { noteStates(Counter(forest)(part)); };
+    made->edges.onGrowth = [this, &forest](Node part) { noteStates(Counter(forest)(part)); };
     return made;
   }
 
@@ -146,8 +145,7 @@ private:
     const Expr &expr = machine.ir[question];
     if (expr.has(IsQuery))
       return expr.op != Op::Count && !(expr.op == Op::MinTime && answer.isInfinite);
-    return expr.has(IsTemporal) &&
-           (expr.op < Op::ExistsNext || (*answer.value != 0) != (expr.op == Op::AllUntil));
+    return expr.op < Op::ExistsNext || (*answer.value != 0) != (expr.op == Op::AllUntil);
   }
 
   /// `fail` throws the Fault in such a state, unless the way there has one already.

@@ -7,7 +7,7 @@
 namespace reknit::symbolic {
 
 struct Question {
-  /// A formula, a `count`, a `bound` or a time.
+  /// A temporal formula, a `count`, a `bound` or a time.
   ExprId expr;
   bool wantsTrace = true;
 };

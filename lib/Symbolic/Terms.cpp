@@ -21,7 +21,7 @@ size_t Terms::Hash::operator()(const Shape &shape) const {
   return llvm::hash_combine(shape.op, shape.value, shape.parts[0], shape.parts[1], shape.parts[2]);
 }
 
-Terms::Terms(const Budget &budget) : budget(budget) {
+Terms::Terms(Forest &forest) : forest(forest), budget(forest.budget) {
   constant(0);
   constant(1);
 }
@@ -31,10 +31,9 @@ Term Terms::intern(const Shape &shape, Window range) {
     return constant(range.low);
   if (auto known = numbers.find(shape); known != numbers.end())
     return known->second;
-  if (constexpr size_t batch = 1 << 14; nodes.size() % batch == batch - 1) {
-    budget.poll();
+  forest.spend(32);
+  if (constexpr size_t batch = 1 << 14; nodes.size() % batch == batch - 1)
     budget.claim(batch * 256);
-  }
   Level level = shape.op == Op::Slot ? Level(shape.value) : 0;
   for (Term part : shape.parts)
     level = part == never ? level : std::max(level, tops[part]);

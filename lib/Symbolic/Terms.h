@@ -2,6 +2,7 @@
 // is again a term, so a guard needs no diagram of its own and no bound on any slot.
 #pragma once
 
+#include "Symbolic/Forest.h"
 #include "Symbolic/Order.h"
 
 #include <deque>
@@ -21,7 +22,8 @@ using Opaque = std::function<int64_t(llvm::ArrayRef<int64_t>)>;
 
 class Terms {
 public:
-  explicit Terms(const Budget &budget);
+  /// The forest counts its work.
+  explicit Terms(Forest &forest);
 
   /// The highest level that it reads; 0 for a constant.
   Level top(Term term) const { return tops[term]; }
@@ -77,6 +79,7 @@ private:
   Term substitute(Term term, int32_t value);
   Term rebuild(Term term, int32_t value);
 
+  Forest &forest;
   const Budget &budget;
   std::deque<Entry> nodes;
   std::vector<Level> tops;

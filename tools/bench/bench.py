@@ -9,6 +9,7 @@ import editor
 import prism
 import simulation
 import spin
+import symbolic
 import tchecker
 from measure import best_of, print_header, print_row, run_once
 
@@ -27,8 +28,9 @@ def explicit(options: argparse.Namespace) -> None:
     print_header("net", "states", "edges", "1 thread", "2 threads", "gain", "edges/s",
                  "bytes/state", "Spin", "Spin ÷ Reknit")
     for name, net in nets.items():
-        one, two = (best_of(options.repeats, [options.reknit, "explore", net, "--json",
-                                              "--threads", threads]) for threads in "12")
+        one, two = (best_of(options.repeats, [options.reknit, "explore", net, "--json", "--engine",
+                                              "explicit", "--threads", threads])
+                    for threads in "12")
         states, edges = (int(one.json()["statistics"][key]) for key in ("states", "edges"))
         peer = ["", ""]
         if net.suffix == ".pnml" and not options.alone and shutil.which("spin"):
@@ -49,7 +51,8 @@ def latency(options: argparse.Namespace) -> None:
 
 def main() -> None:
     suites = {"explicit": explicit, "latency": latency, "markov": prism.suite,
-              "zones": tchecker.suite, "editor": editor.suite, "simulation": simulation.suite}
+              "zones": tchecker.suite, "editor": editor.suite, "simulation": simulation.suite,
+              "symbolic": symbolic.counting, "formulas": symbolic.formulas}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)} (default: all)")
     parser.add_argument("--reknit", type=Path, default=ROOT / "build" / "bin" / "reknit")

@@ -21,7 +21,8 @@ class Run:
         return json.loads(self.output)
 
 
-def run_once(command: Sequence[str | Path], folder: Path | None = None) -> Run:
+def run_once(command: Sequence[str | Path], folder: Path | None = None,
+             codes: Sequence[int] = (0,)) -> Run:
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
         process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=subprocess.STDOUT)
@@ -30,7 +31,7 @@ def run_once(command: Sequence[str | Path], folder: Path | None = None) -> Run:
         process.returncode = os.waitstatus_to_exitcode(status)
         output.seek(0)
         text = output.read()
-    if process.returncode != 0:
+    if process.returncode not in codes:
         raise RuntimeError(f"{command} ended with {process.returncode}:\n{text[-2000:]}")
     return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024, text)
 

@@ -1,6 +1,6 @@
 """Compares Reknit with the Model Checking Contest's published answers.
 
-Usage: mcc.py CORPUS LEAST MOST, for the instances with LEAST <= states < MOST.
+Usage: mcc.py CORPUS LEAST MOST [OPTION...], for the instances with LEAST <= states <= MOST.
 """
 
 import csv
@@ -11,6 +11,7 @@ from pathlib import Path
 
 corpus = Path(sys.argv[1]) / "mcc"
 least, most = float(sys.argv[2]), float(sys.argv[3])
+options = sys.argv[4:]
 
 
 def table(name):
@@ -19,25 +20,43 @@ def table(name):
 
 def reknit(*arguments):
     run = subprocess.run(["reknit", *map(str, arguments), "--json"], stdout=subprocess.PIPE)
-    assert run.returncode in (0, 1), run
+    assert run.returncode in (0, 1, 3), run
     return json.loads(run.stdout)
+
+
+def compare(name, report):
+    """The number of results that the contest has a verdict for."""
+    answered = [result for result in report["results"]
+                if result["value"] is not None and (name, result["name"]) in published]
+    for result in answered:
+        assert str(result["value"]).upper() == published[name, result["name"]], result["name"]
+    return len(answered)
+
+
+def compare_analysis(name, analysis):
+    examinations = {"ReachabilityDeadlock": "deadlock", "Liveness": "live",
+                    "QuasiLiveness": "quasi_live", "OneSafe": "safe"}
+    return compare(name, {"results": [{"name": examination, "value": analysis[key]}
+                                      for examination, key in examinations.items()]})
 
 
 published = {(row["instance"], row["formula_id"]): row["verdict"] for row in table("verdicts.tsv")}
 instances = compared = 0
 for row in table("state-spaces.tsv"):
-    if not least <= float(row["states"]) < most:
+    if not least <= float(row["states"]) <= most:
         continue
     name = row["instance"]
     net = corpus / name / "model.pnml"
-    counts = reknit("explore", net)["statistics"]
-    assert (counts["states"], counts["edges"]) == (row["states"], row["edges"]), (name, counts)
-    assert (counts["deadlocks"] != "0") == (row["deadlock"] == "TRUE"), (name, counts)
+    counts = reknit("explore", net, *options)["statistics"]
+    assert [counts[key] for key in ("states", "edges")] == \
+        [row[key].lstrip("+") for key in ("states", "edges")], (name, counts)
+    if counts["complete"]:
+        assert (counts["deadlocks"] != "0") == (row["deadlock"] == "TRUE"), (name, counts)
+    analysis = reknit("analyze", net, *options)["analysis"]
+    assert max(float(place["bound"]) for place in analysis["places"]) == \
+        float(row["max_tokens_in_place"]), name
+    compared += compare_analysis(name, analysis)
     for properties in sorted(net.parent.glob("*.xml")):
-        for result in reknit("check", net, "--properties", properties)["results"]:
-            verdict = published.get((name, result["name"]))
-            if verdict is not None:
-                assert str(result["value"]).upper() == verdict, (result["name"], verdict)
-                compared += 1
+        compared += compare(name, reknit("check", net, "--properties", properties, *options))
     instances += 1
 print(f"{instances} instances and {compared} verdicts agree")
