@@ -29,6 +29,8 @@ const char *unitOf(const Statistics &statistics) {
 std::string describeExtent(const Statistics &statistics) {
   if (!statistics.unbounded.empty())
     return "infinitely many states";
+  if (std::string digits = statistics.states.get_str(); digits.size() > 40)
+    return fmt::format("over {}.{}e{} states", digits[0], digits.substr(1, 2), digits.size() - 1);
   return (statistics.isComplete ? "" : "stopped after ") +
          (statistics.engine == "simulation" ? counted(statistics.runs, "run")
                                             : counted(statistics.states, unitOf(statistics)));
