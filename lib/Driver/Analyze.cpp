@@ -21,7 +21,10 @@ class Analyzer {
 public:
   Analyzer(const Machine &source, Budget &budget, const CheckOptions &options)
       : machine(source), ir(machine.ir), budget(budget), options(options),
-        hasRules(llvm::any_of(source.commands, [](auto &one) { return isRule(one.role); })),
+        hasOneStructure(
+            llvm::none_of(source.commands, [](auto &one) { return isRule(one.role); }) &&
+            llvm::none_of(source.slots,
+                          [](auto &one) { return one.kind == SlotKind::Configuration; })),
         hasPriorities(
             llvm::any_of(source.commands, [](auto &one) { return one.role == Role::Preempting; })) {
     this->options.mayUseZones = false;
@@ -31,7 +34,7 @@ public:
   Report run(const Model *model, OutputFile *graph) {
     addPortraits(model);
     Coverability coverability(machine, budget, true);
-    if (graph || (coverability.canPump() && (hasRules || !isStructurallyBounded())))
+    if (graph || (coverability.canPump() && (!hasOneStructure || !isStructurallyBounded())))
       coverability.advance(effort / 64);
     if (graph || !coverability.unbounded.empty())
       coverability.advance(effort);
@@ -82,7 +85,7 @@ private:
         fact->reset();
     for (const structure::Vector &invariant : net.placeInvariants.minimal)
       net.totals.push_back(totalOf(invariant, net));
-    net.survives.resize(net.totals.size(), hasRules ? std::nullopt : std::optional(true));
+    net.survives.resize(net.totals.size(), hasOneStructure ? std::optional(true) : std::nullopt);
     return net;
   }
 
@@ -184,7 +187,7 @@ private:
   }
 
   void askWhatSurvives(NetFacts &net) {
-    for (size_t i = 0; i < net.totals.size() && hasRules; ++i) {
+    for (size_t i = 0; i < net.totals.size() && !hasOneStructure; ++i) {
       std::vector<ExprId> terms;
       bool fits = net.totals[i].fits_sint_p();
       for (const auto &[place, weight] : net.placeInvariants.minimal[i]) {
@@ -305,7 +308,7 @@ private:
       for (size_t i = 0; any.net && i < any.net->totals.size(); ++i)
         if (any.net->survives[i] == true)
           limitBy(any.net->placeInvariants.minimal[i], *any.net);
-    if (!hasRules && report.portraits[0].net)
+    if (hasOneStructure && report.portraits[0].net)
       for (const structure::Vector &sum : falling.minimal)
         limitBy(sum, *report.portraits[0].net);
     for (Portrait::Place &place : portrait.places) {
@@ -321,7 +324,7 @@ private:
   Ir &ir;
   Budget &budget;
   CheckOptions options;
-  bool hasRules;
+  bool hasOneStructure;
   bool hasPriorities;
   SlotId configuration;
   Report report;

@@ -168,7 +168,7 @@ void expectPortrait(const Portrait &portrait, int configuration, const Machine &
 }
 
 TEST(Structure, AnalyzesAsTheNaiveGraphSays) {
-  forRandomCases(400, [&] {
+  forRandomCases(2500, [&] {
     RandomNet net = RandomNet::generate();
     net.padding = 0;
     std::optional<NaiveGraph> graph = exploreNaively(net, 300);
