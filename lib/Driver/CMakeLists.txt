@@ -9,5 +9,5 @@ set_source_files_properties(CommandLine.cpp PROPERTIES
 
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS Report.html)
 file(READ Report.html page)
-file(CONFIGURE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/Report.inc CONTENT "R\"html(@page@)html\"" @ONLY)
+file(CONFIGURE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/Report.inc CONTENT "R\"html(@page@)html\"\n" @ONLY)
 target_include_directories(ReknitDriver PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

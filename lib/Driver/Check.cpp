@@ -74,9 +74,7 @@ private:
       Finding part = evaluate(operand);
       if (part.value && part.value->isTrue() == decisive)
         return part;
-      if (!part.value)
-        whole = std::move(part);
-      else if (whole.value && !whole.trace)
+      if (!part.value || (whole.value && !whole.trace))
         whole = std::move(part);
     }
     return whole;

@@ -92,6 +92,7 @@ std::string toUppaal(const Model &model, const Budget &budget, Diagnostics &diag
       bare.properties.clear();
       Report report = check(bare, budget);
       answer = !report.statistics || !report.statistics->isComplete ||
+               !report.statistics->limit.empty() ||
                llvm::any_of(report.incidents, [](const Incident &incident) {
                  return incident.diagnostic.code == Code::Timelock;
                });

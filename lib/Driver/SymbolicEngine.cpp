@@ -54,7 +54,7 @@ public:
                            outcome.deadlocks,
                            outcome.configurations,
                            outcome.isComplete,
-                           outcome.isComplete ? "" : outcome.limit};
+                           outcome.isComplete && outcome.hasAllWarnings ? "" : outcome.limit};
       llvm::append_range(report.incidents, outcome.warnings);
       if (outcome.error)
         report.incidents.push_back(*outcome.error);
@@ -187,9 +187,11 @@ private:
     if (soFar.isComplete && soFar.states > withinReach && !needsRival) {
       rival->abandon("the symbolic engine took over");
       standing = Standing::GaveUp;
-    } else if ((standing = rival->advance(work)) == Standing::Settled) {
-      throw LimitReached("the explicit engine was first");
+    } else {
+      standing = rival->advance(work);
     }
+    if (standing == Standing::Settled)
+      throw LimitReached("the explicit engine was first");
   }
 
   /// Among infinitely many states, a search can only still find a witness.

@@ -32,8 +32,9 @@ std::string cachedCopyOf(const std::string &module, std::string_view text) {
 void Workspace::set(const std::string &uri, const std::string &text) {
   // Decoding drops these or ends a line at them, which would shift the editor's positions.
   std::string plain = text;
+  const char nul = 0;
   for (std::string_view odd : std::initializer_list<std::string_view>{
-           "\u0085", "\u2028", "\u2029", "\uFEFF", "\x1A", {"", 1}})
+           "\u0085", "\u2028", "\u2029", "\uFEFF", "\x1A", {&nul, 1}})
     for (size_t at = 0; (at = plain.find(odd, at)) != std::string::npos;)
       plain.replace(at, odd.size(), 1, ' ');
   documents[pathOf(uri)] = {uri, decode(plain)};

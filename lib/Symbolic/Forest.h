@@ -141,7 +141,8 @@ public:
 
   /// Counts work, in units of about one branch visited. May throw LimitReached or OutOfWork.
   void spend(uint64_t units) {
-    if ((work += units) >= nextPoll)
+    work += units;
+    if (work >= nextPoll)
       poll();
   }
   uint64_t work = 0;

@@ -71,7 +71,8 @@ void Events::learn(Event &event, int32_t value, Node node) {
       for (SlotId timer : move.restarted)
         gathered[&entryOf(table.byRestartedTimer, timer, forest)].add(source);
       forest.spend(4 * row.size() + 16);
-      if ((waiting += row.size()) > 1 << 18)
+      waiting += row.size();
+      if (waiting > 1 << 18)
         flush();
     };
     try {

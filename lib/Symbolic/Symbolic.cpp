@@ -36,8 +36,13 @@ public:
     checker.emplace(*space);
     for (size_t i = 0; i < options.questions.size(); ++i)
       tasks.push_back({[this, i] { answer(options.questions[i], outcome.answers[i]); }});
+    outcome.hasAllWarnings = !options.isChecking;
+    auto lookOut = [this] {
+      addWarnings();
+      outcome.hasAllWarnings = true;
+    };
     if (options.isChecking)
-      tasks.push_back({[this] { addWarnings(); }, false});
+      tasks.push_back({lookOut, false});
     takeTurns();
   }
 

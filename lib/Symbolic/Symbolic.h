@@ -33,6 +33,7 @@ struct Outcome {
   std::string limit;
   std::optional<Incident> error;
   std::vector<Incident> warnings;
+  bool hasAllWarnings = false;
   /// One for each question.
   std::vector<Answer> answers;
 };

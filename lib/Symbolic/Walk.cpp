@@ -83,7 +83,8 @@ bool Walk::goShortest(Targets targetsAmong, const Set &within, bool withoutTime)
 
 /// Only the events at this level are counted in rings. Between two of them, the levels below find
 /// their own way. That costs about as much as saturation.
-void Walk::goByLevels(Level level, Set targets, Set within, Term gate, bool withoutTime) {
+void Walk::goByLevels(Level level, const Set &targets, const Set &within, Term gate,
+                      bool withoutTime) {
   Relation &relation = edges(withoutTime);
   auto holds = [&](const Set &states) { return diagrams.contains(level, states.node(), at); };
   auto widened = [&](const Set &states) {

@@ -35,7 +35,7 @@ public:
 
 private:
   bool goShortest(Targets targetsAmong, const Set &within, bool withoutTime);
-  void goByLevels(Level level, Set targets, Set within, Term gate, bool withoutTime);
+  void goByLevels(Level level, const Set &targets, const Set &within, Term gate, bool withoutTime);
   Relation &edges(bool withoutTime) { return withoutTime ? space.taking(0) : space.edges; }
 
   Space &space;

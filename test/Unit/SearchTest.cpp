@@ -114,6 +114,11 @@ Report compare(const Machine &machine, EngineKind engine, const Budget &budget,
                const RandomNet &net, const NaiveGraph &graph,
                const std::vector<Question> &questions) {
   Report report = check(machine, budget, {.engine = engine});
+  // A limit on memory that is meant to stress the collector can also end the work.
+  bool isWhole = report.statistics->limit.empty() && llvm::all_of(report.results, [](auto &one) {
+                   return one.value && (!one.trace || one.trace->ending.kind != Ending::Kind::Cut);
+                 });
+  RC_PRE(isWhole || budget.maxBytes > 1);
   size_t edges = 0;
   for (const std::vector<NaiveEdge> &outgoing : graph.edges)
     edges += outgoing.size();
