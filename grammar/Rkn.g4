@@ -11,6 +11,7 @@ loneExpression : initializer EOF ;
 declaration
   : importDecl | semanticsDecl | constDecl | enumDecl | defDecl | functionDecl | netDecl
   | forDecl | ifDecl | configurationDecl | propertyDecl | choiceDecl | rewardDecl
+  | coordinatorDecl | allowDecl | requestDecl
   | absent='absent'? (placeDecl | varDecl | transitionDecl | signalDecl | portDecl | instanceDecl
                       | ruleDecl | resourceDecl | edgeDecl)
   | clockDecl | channelDecl | locationDecl
@@ -59,16 +60,24 @@ signal : kind=('event' | 'condition' | 'inhibit') postfix '->' postfix (',' post
 
 // Reconfiguration
 
-configurationDecl : initial='initial'? 'configuration' name ('extends' name)? (block | ';') ;
-ruleDecl
-  : optional='optional'? 'rule' name dimensions* (':' sources)? ('->' target=name)? guard?
-    uses? (body | ';')
+configurationDecl
+  : initial='initial'? 'configuration' name (('extends' name)? (block | ';') | '=' 'load' STRING ';')
   ;
-sources : 'any' | name ('|' name)* ;
+ruleDecl
+  : optional='optional'? 'rule' name dimensions* (':' sources)? ('->' target=postfix)? guard?
+    uses? over? forbids? (body | ';')
+  ;
+sources : 'any' | postfix ('|' postfix)* ;
+over : 'over' postfix (',' postfix)* ;
+forbids : 'forbids' postfix (',' postfix)* ;
 edit
   : verb=('add' | 'remove') ('arc' arc '->' arc | signal | postfix (',' postfix)*)
   | verb='retime' postfix '->' postfix '@' window
   ;
+
+coordinatorDecl : 'coordinator' name block ;
+allowDecl : 'allow' sources (',' sources)* guard? ';' ;
+requestDecl : critical='critical'? 'request' name dimensions* ':' postfix (trigger guard?)? ';' ;
 
 // Chance and resources
 
@@ -161,6 +170,7 @@ name
   | 'choice' | 'every' | 'per' | 'refill' | 'resource' | 'reward' | 'step' | 'time' | 'uses'
   | 'automaton' | 'broadcast' | 'chan' | 'clock' | 'committed' | 'edge' | 'location' | 'rate'
   | 'recv' | 'send' | 'urgent'
+  | 'allow' | 'coordinator' | 'critical' | 'forbids' | 'load' | 'over' | 'request'
   | 'C' | 'Er' | 'F' | 'G' | 'P' | 'Pmax' | 'Pmin' | 'Pr' | 'R' | 'Rmax' | 'Rmin' | 'T' | 'Tmax'
   | 'Tmin' | 'U' | 'W' | 'X'
   ;

@@ -111,17 +111,17 @@ private:
   void addPortraits(const Model *model) {
     bool hasConfigurations = model && !model->configurations.empty();
     addPortrait({}, ir.boolean(true), model && !hasConfigurations ? &machine : nullptr);
-    for (SlotId slot : machine.slots.ids())
-      if (machine.slots[slot].kind == SlotKind::Configuration)
-        configuration = slot;
     if (!hasConfigurations)
       return;
+    std::vector<SlotId> selectors = machine.slotsOfKind(SlotKind::Configuration);
     for (ConfigurationId id : model->configurations.ids()) {
+      const Configuration &own = model->configurations[id];
       Model started = *model;
-      started.features[started.currentConfiguration].declared = id.index;
+      started.makeInitial(id);
       Machine structured = lower(started);
-      addPortrait(model->configurations[id].name,
-                  ir.compare(Op::Equal, machine.read(configuration), id.index), &structured);
+      SlotId slot = selectors[own.subsystem.index];
+      settings.emplace_back(slot, own.position);
+      addPortrait(own.name, ir.compare(Op::Equal, machine.read(slot), own.position), &structured);
     }
   }
 
@@ -242,7 +242,7 @@ private:
   void readOff(const Coverability &graph, size_t index) {
     Portrait &portrait = report.portraits[index];
     auto isInScope = [&](const std::vector<int64_t> &node) {
-      return index == 0 || size_t(node[configuration.index]) == index - 1;
+      return index == 0 || node[settings[index - 1].first.index] == settings[index - 1].second;
     };
     auto known = [&](bool isSeen) {
       return isSeen || graph.isComplete() ? std::optional(isSeen) : std::nullopt;
@@ -326,7 +326,8 @@ private:
   CheckOptions options;
   bool hasOneStructure;
   bool hasPriorities;
-  SlotId configuration;
+  /// For each configuration, its subsystem's slot and its value there.
+  std::vector<std::pair<SlotId, int64_t>> settings;
   Report report;
   /// For each portrait, the states that it is about.
   std::vector<ExprId> scopes;

@@ -46,6 +46,8 @@ std::optional<Note> EngineChoice::obstacleToZones(ExprId formula) const {
     return Note{{}, "zones hold at most 1,000 clocks"};
   if (machine.isTimed && machine.time == TimeMode::Earliest)
     return Note{{}, "zones do not take `time: earliest`"};
+  if (machine.concurrency)
+    return Note{machine.concurrency, "zones do not take `rules: concurrent`"};
   if (!machine.isTimed)
     return Note{{}, "the model has no time"};
   if (std::optional<std::string> reason =

@@ -63,7 +63,7 @@ void select(Model &model, const std::string &name, bool keepsRules, Diagnostics 
     suggester.consider(model.configurations[id].name);
     if (model.configurations[id].name != name)
       continue;
-    model.features[model.currentConfiguration].declared = id.index;
+    model.makeInitial(id);
     for (Rule &rule : model.rules)
       rule.guard = keepsRules ? rule.guard : model.ir.boolean(false);
     return;

@@ -28,11 +28,11 @@ public:
 
   std::map<std::string, std::string> of(llvm::ArrayRef<int64_t> state) const {
     auto setting = [&](FeatureId id) -> int64_t {
-      return featureSlots[id] ? state[featureSlots[id].index]
-             : !model.currentConfiguration
-                 ? model.features[id].declared
-                 : model.setting(
-                       ConfigurationId(state[featureSlots[model.currentConfiguration].index]), id);
+      const Feature &feature = model.features[id];
+      if (featureSlots[id] || feature.subsystems.empty())
+        return featureSlots[id] ? state[featureSlots[id].index] : feature.declared;
+      const Subsystem &owner = model.subsystems[feature.subsystems[0]];
+      return model.setting(owner.configurations[state[featureSlots[owner.current].index]], id);
     };
     auto isLive = [&](ElementId id) {
       while (id && (!model.elements[id].presence || setting(model.elements[id].presence)))
@@ -75,7 +75,7 @@ public:
     }
     for (ConfigurationId id : model.configurations.ids())
       looks[fmt::format("c{}", id.index)] =
-          setting(model.currentConfiguration) == id.index ? "here" : "";
+          setting(model.selector(id)) == model.configurations[id].position ? "here" : "";
     return looks;
   }
 

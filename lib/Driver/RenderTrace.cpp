@@ -65,9 +65,8 @@ std::string describeLabel(const Label &label, const Machine &machine) {
     return "wait";
   std::vector<std::string> names;
   for (CommandId command : label.commands)
-    names.push_back(machine.commands[command].name);
-  if (isRule(machine.commands[label.commands[0]].role))
-    return "rule " + names[0];
+    names.push_back((isRule(machine.commands[command].role) ? "rule " : "") +
+                    machine.commands[command].name);
   return names.size() == 1 ? names[0] : "{" + joined(names, ", ") + "}";
 }
 

@@ -24,11 +24,9 @@ Statistics Statistics::of(const structure::Coverability &graph, const Machine &m
   Statistics statistics{.engine = "coverability", .namesAllUnbounded = graph.isComplete()};
   for (SlotId slot : graph.unbounded)
     statistics.unbounded.push_back(machine.slots[slot].name);
-  std::set<int64_t> reached;
-  for (SlotId slot : machine.slots.ids())
-    if (machine.slots[slot].kind == SlotKind::Configuration)
-      for (const std::vector<int64_t> &node : graph.nodes)
-        reached.insert(node[slot.index]);
+  std::set<std::vector<int64_t>> reached;
+  for (const std::vector<int64_t> &node : graph.nodes)
+    reached.insert(machine.configurationsIn(node));
   statistics.configurations = std::max<size_t>(reached.size(), 1);
   return statistics;
 }

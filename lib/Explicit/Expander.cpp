@@ -189,6 +189,8 @@ template <unsigned Words> inline Outlook Expander::expandQuickly(const Word *sta
     if (found & masks.alerts) [[unlikely]]
       noteAlerts(found & masks.alerts, word);
   }
+  if (preempting && machine.concurrency)
+    return expandByDefinition(state);
   if (preempting) {
     for (size_t word = 0; word < count; ++word)
       fireCached<Words>(bits[word] & plan.masks[word].preempting, word, state);

@@ -210,19 +210,22 @@ std::string StateSpace::describeGrowth() const {
 }
 
 uint64_t StateSpace::countConfigurations() const {
-  auto slot = llvm::find_if(machine.slots,
-                            [](const Slot &one) { return one.kind == SlotKind::Configuration; });
-  if (slot == machine.slots.end())
-    return 1;
-  const Field &field = plan->layout[SlotId(slot - machine.slots.begin())];
-  std::vector<bool> seen(slot->high + 1);
-  uint64_t count = 0;
-  for (StateIndex state = 0; state < store.size() && count < seen.size(); ++state)
-    if (int64_t value = field.read(store[state]); !seen[value]) {
-      seen[value] = true;
-      ++count;
+  std::vector<SlotId> slots = machine.slotsOfKind(SlotKind::Configuration);
+  double combinations = 1;
+  for (SlotId slot : slots)
+    combinations *= double(machine.slots[slot].high + 1);
+  std::set<std::vector<int64_t>> seen;
+  std::vector<int64_t> current(slots.size());
+  for (StateIndex state = 0; state < store.size() && double(seen.size()) < combinations; ++state) {
+    bool isNew = state == 0;
+    for (size_t i = 0; i < slots.size(); ++i) {
+      int64_t value = plan->layout[slots[i]].read(store[state]);
+      isNew |= std::exchange(current[i], value) != value;
     }
-  return count;
+    if (isNew)
+      seen.insert(current);
+  }
+  return std::max<size_t>(seen.size(), 1);
 }
 
 } // namespace reknit

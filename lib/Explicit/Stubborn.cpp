@@ -49,7 +49,8 @@ bool canFail(const Machine &machine, const Command &command) {
 
 bool canReduce(const Machine &machine, const ExploreOptions &options) {
   return !machine.isTimed && !machine.hasAutomata() && machine.steps == StepMode::Single &&
-         !options.visitsAll && llvm::all_of(options.goals, [&](const Goal &goal) {
+         !machine.concurrency && !options.visitsAll &&
+         llvm::all_of(options.goals, [&](const Goal &goal) {
            return goal.kind == Goal::Kind::Initial ||
                   (goal.kind == Goal::Kind::Reach && isTransparent(machine, goal.expr));
          });

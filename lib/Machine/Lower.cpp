@@ -2,6 +2,7 @@
 
 #include "Machine/Lowering.h"
 
+#include "Machine/Exclusions.h"
 #include "Model/IrPrinter.h"
 
 namespace reknit {
@@ -34,6 +35,8 @@ void Lowering::run() {
     machine.commands.add(std::move(command));
   }
   addDraws();
+  if (model.concurrency)
+    addExclusions(model, commandOf, machine);
   addProcesses();
   addExpiryAlerts();
   machine.rewards = model.rewards;
@@ -88,11 +91,13 @@ void Lowering::addSlots() {
       for (ExprId weight : arc.weight.values)
         valueNames[arc.weight.feature].push_back(show(model, weight));
   }
-  for (const Configuration &configuration : model.configurations)
-    valueNames[model.currentConfiguration].push_back(configuration.name);
+  for (ConfigurationId id : model.configurations.ids())
+    valueNames[model.selector(id)].push_back(model.configurations[id].name);
   for (FeatureId id : model.features.ids())
     if (model.features[id].isEditedByRules)
       addFeatureSlot(id, std::move(valueNames[id]));
+  for (const Subsystem &subsystem : model.subsystems)
+    machine.slots[featureSlot[subsystem.current]].kind = SlotKind::Configuration;
 
   for (ElementId id : model.elements.ids()) {
     const Element &element = model.elements[id];
@@ -131,7 +136,7 @@ void Lowering::addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive) {
   SlotId tokens = slotOf[place.element] =
       machine.slots.add({{element.name, Type::Int, 0, place.capacity},
                          SlotKind::Tokens,
-                         isLive ? place.initial : 0,
+                         isLive ? model.initialMarking(id) : 0,
                          element.loc});
   machine.slots[tokens].isResource = place.isResource;
   machine.slots[tokens].startsLive = isLive;
@@ -151,7 +156,7 @@ void Lowering::addFeatureSlot(FeatureId id, std::vector<std::string> valueNames)
   const Feature &feature = model.features[id];
   featureSlot[id] = machine.slots.add(
       {{feature.name, valueNames.empty() ? Type::Bool : Type::Int, 0, feature.count - 1},
-       id == model.currentConfiguration ? SlotKind::Configuration : SlotKind::Structure,
+       SlotKind::Structure,
        model.initialSetting(id),
        {},
        std::move(valueNames)});
@@ -163,12 +168,11 @@ ExprId Lowering::is(FeatureId feature, uint32_t value) {
       return value ? read(slot) : ir.negation(read(slot));
     return ir.compare(Op::Equal, read(slot), value);
   }
-  std::array<std::vector<ExprId>, 2> whereItIs;
-  for (ConfigurationId id : model.configurations.ids())
-    whereItIs[model.setting(id, feature) == value].push_back(
-        is(model.currentConfiguration, id.index));
-  if (model.configurations.empty())
+  if (model.features[feature].subsystems.empty())
     return ir.boolean(model.features[feature].declared == value);
+  std::array<std::vector<ExprId>, 2> whereItIs;
+  for (ConfigurationId id : model.subsystems[model.features[feature].subsystems[0]].configurations)
+    whereItIs[model.setting(id, feature) == value].push_back(isCurrent(id));
   return whereItIs[1].size() <= whereItIs[0].size() ? ir.any(whereItIs[1])
                                                     : ir.negation(ir.any(whereItIs[0]));
 }
@@ -204,6 +208,7 @@ ExprId Lowering::lowerLeaf(const Expr &leaf) {
 Machine lower(const Model &model) {
   Machine machine{model.ir, model.steps, model.time, model.isTimed(), model.isDense()};
   machine.takesWeightlessBranches = model.takesWeightlessOutcomes;
+  machine.concurrency = model.concurrency;
   Lowering(model, machine).run();
   return machine;
 }

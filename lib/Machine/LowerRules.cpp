@@ -10,12 +10,14 @@ Command Lowering::lowerRule(const Rule &rule) {
   std::vector<ExprId> tests = {live(rule.element)};
   std::vector<ExprId> sources;
   sources.reserve(rule.sources.size());
-  for (ConfigurationId source : rule.sources)
-    sources.push_back(is(model.currentConfiguration, source.index));
+  for (ConfigurationId source : rule.sources) {
+    ElementId owner = model.subsystems[model.configurations[source].subsystem].owner;
+    sources.push_back(ir.all({owner ? live(owner) : ir.boolean(true), isCurrent(source)}));
+  }
   if (!sources.empty())
     tests.push_back(ir.any(sources));
   // The first edit that changes something finds the structure as it was before the rule.
-  if (!rule.target && !rule.edits.empty()) {
+  if (rule.targets.empty() && !rule.edits.empty()) {
     std::vector<ExprId> changes;
     changes.reserve(rule.edits.size());
     for (auto [feature, value] : rule.edits)
@@ -27,8 +29,7 @@ Command Lowering::lowerRule(const Rule &rule) {
   tests.push_back(canBeDrawn(rule.element));
   return {.role = rule.isOptional ? Role::Optional : Role::Preempting,
           .guard = ir.all(tests),
-          .body = ir.block({payment, rule.target ? switchConfiguration(rule) : StmtId(),
-                            lowerStatement(rule.body)})};
+          .body = ir.block({payment, switchConfigurations(rule), lowerStatement(rule.body)})};
 }
 
 /// Refills what any rule refills, and takes what this one uses. Adds the tests that it can pay.
@@ -59,34 +60,25 @@ StmtId Lowering::pay(const Rule &rule, std::vector<ExprId> &tests) {
   return ir.block(std::move(parts));
 }
 
-StmtId Lowering::switchConfiguration(const Rule &rule) {
-  std::vector<ConfigurationId> sources = rule.sources;
-  if (sources.empty())
-    for (ConfigurationId id : model.configurations.ids())
-      sources.push_back(id);
-
+StmtId Lowering::switchConfigurations(const Rule &rule) {
   std::vector<StmtId> parts;
   std::set<ElementId> affected;
-  for (ConfigurationId source : sources) {
-    std::set<FeatureId> differing;
-    for (ConfigurationId side : {source, rule.target})
-      for (const auto &entry : model.configurations[side].settings)
-        if (model.setting(source, entry.first) != model.setting(rule.target, entry.first))
-          differing.insert({entry.first, model.features[entry.first].partner});
-    differing.erase(FeatureId());
-    std::vector<StmtId> writes;
-    for (FeatureId feature : differing) {
-      affected.insert(dependants[feature].begin(), dependants[feature].end());
-      if (featureSlot[feature])
-        writes.push_back(
-            ir.assign(read(featureSlot[feature]), ir.integer(model.setting(rule.target, feature))));
+  for (ConfigurationId target : rule.targets) {
+    std::vector<ConfigurationId> sources = model.sourcesOf(rule, target);
+    for (ConfigurationId source : sources) {
+      std::vector<StmtId> writes;
+      for (FeatureId feature : model.differences(source, target)) {
+        affected.insert(dependants[feature].begin(), dependants[feature].end());
+        if (featureSlot[feature])
+          writes.push_back(
+              ir.assign(read(featureSlot[feature]), ir.integer(model.setting(target, feature))));
+      }
+      parts.push_back(ir.branch(sources.size() == 1 ? ir.boolean(true) : isCurrent(source),
+                                ir.block(std::move(writes))));
     }
-    ExprId applies =
-        sources.size() == 1 ? ir.boolean(true) : is(model.currentConfiguration, source.index);
-    parts.push_back(ir.branch(applies, ir.block(std::move(writes))));
+    parts.push_back(ir.assign(read(featureSlot[model.selector(target)]),
+                              ir.integer(model.configurations[target].position)));
   }
-  parts.push_back(
-      ir.assign(read(featureSlot[model.currentConfiguration]), ir.integer(rule.target.index)));
   for (ElementId element : affected) {
     StmtId ifLive = ir.branch(ir.negation(ir.make(Op::Old, {live(element)})), start(element));
     parts.push_back(ir.branch(live(element), ifLive, clear(element)));
@@ -106,11 +98,17 @@ StmtId Lowering::clear(ElementId element) {
 /// that its time starts now.
 StmtId Lowering::start(ElementId element) {
   const Element &node = model.elements[element];
-  int64_t tokens = node.kind == ElementKind::Place ? model.places[PlaceId(node.index)].initial : 0;
+  ExprId tokens = ir.integer(0);
+  if (node.kind == ElementKind::Place) {
+    const Place &place = model.places[PlaceId(node.index)];
+    tokens = ir.integer(place.initial);
+    for (auto [feature, marking] : llvm::reverse(place.markings))
+      tokens = ir.make(Op::If, {is(feature, 1), ir.integer(marking), tokens});
+  }
   bool isClock = machine.slots[slotOf[element]].kind == SlotKind::Clock;
-  return tokens == 0 && !isClock
+  return ir.is(tokens, 0) && !isClock
              ? StmtId()
-             : ir.block({ir.assign(read(slotOf[element]), ir.integer(tokens)),
+             : ir.block({ir.assign(read(slotOf[element]), tokens),
                          timerOf[element] ? ir.assign(read(timerOf[element]), ir.integer(0))
                                           : StmtId()});
 }

@@ -31,6 +31,9 @@ private:
   ExprId lowerLeaf(const Expr &leaf);
   ExprId live(ElementId element) { return lower(wiring.live(element)); }
   ExprId is(FeatureId feature, uint32_t value);
+  ExprId isCurrent(ConfigurationId id) {
+    return is(model.selector(id), model.configurations[id].position);
+  }
   template <class Value, class Convert>
   ExprId current(const Alternatives<Value> &options, Convert convert) {
     ExprId result = convert(options.values.back());
@@ -55,7 +58,7 @@ private:
   // LowerRules.cpp
   Command lowerRule(const Rule &rule);
   StmtId pay(const Rule &rule, std::vector<ExprId> &tests);
-  StmtId switchConfiguration(const Rule &rule);
+  StmtId switchConfigurations(const Rule &rule);
   StmtId lowerStatement(StmtId id);
   StmtId lowerAssignment(ExprId target, ExprId value, Loc loc);
   bool isPlainTarget(ExprId target);

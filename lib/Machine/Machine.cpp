@@ -30,6 +30,8 @@ std::string print(const Command &command, const Machine &machine, const IrPrinte
     text += fmt::format("  {} {}{}\n", command.needsAllTriggers ? "needs" : "hears",
                         trigger.sender ? machine.commands[trigger.sender].name : "nothing",
                         machine.ir.is(trigger.counts, 1) ? "" : " if " + show(trigger.counts));
+  for (CommandId other : command.excludes)
+    text += "  excludes " + machine.commands[other].name + "\n";
   for (const Flow &flow : command.flows)
     text += fmt::format("  flow {}: take {}, give {}\n", machine.slots[flow.slot].name,
                         show(flow.take), show(flow.give));
@@ -100,6 +102,22 @@ std::vector<SlotId> Machine::slotsAssigned(llvm::ArrayRef<StmtId> stmts) const {
         assigned.emplace(ir[target].value);
     });
   return {assigned.begin(), assigned.end()};
+}
+
+std::vector<SlotId> Machine::slotsOfKind(SlotKind kind) const {
+  std::vector<SlotId> found;
+  for (SlotId id : slots.ids())
+    if (slots[id].kind == kind)
+      found.push_back(id);
+  return found;
+}
+
+std::vector<int64_t> Machine::configurationsIn(llvm::ArrayRef<int64_t> state) const {
+  std::vector<int64_t> current;
+  for (auto [slot, value] : llvm::zip(slots, state))
+    if (slot.kind == SlotKind::Configuration)
+      current.push_back(value);
+  return current;
 }
 
 Loc Machine::firstClock() const {

@@ -58,7 +58,8 @@ struct Trigger {
 enum class Role : uint8_t {
   Starter,    ///< starts a step, alone or with others as the step mode says
   Follower,   ///< joins a step that holds its senders
-  Preempting, ///< fires alone; while one is enabled, nothing else happens
+  Preempting, ///< fires alone; while one is enabled, nothing else happens. But see
+              ///< `Machine::concurrency`
   Optional,   ///< fires alone, and does not keep a run from ending
   Edge,       ///< fires alone, or with its partners on a channel; it has one party with one offer
 };
@@ -135,6 +136,12 @@ struct Command {
   bool needsAllTriggers = true;
   Route route;
 
+  /// For a pre-empting command: whether it fires along with others, the ones that it cannot fire
+  /// with, in order, and whether its body runs after those that are not late.
+  bool isConcurrent = false;
+  std::vector<CommandId> excludes;
+  bool isLate = false;
+
   /// For a starter: it is enabled, and time may not pass.
   ExprId holdsTime;
   /// For a starter: it is enabled now or after a wait, and the least such wait.
@@ -171,6 +178,9 @@ struct Machine {
   /// Whether a run that reaches a deadlock goes on there, with a next state.
   bool loopsInDeadlock = false;
   bool takesWeightlessBranches = false;
+  /// If set, maximal sets of concurrent commands fire together, after a step of the starters and
+  /// followers that they do not exclude. It is where the model asks for that.
+  Loc concurrency;
 
   IdVector<SlotId, Slot> slots;
   std::vector<Timer> timers;
@@ -208,6 +218,9 @@ struct Machine {
                                 llvm::ArrayRef<StmtId> stmts = {}) const;
   /// The same for those that these may assign.
   std::vector<SlotId> slotsAssigned(llvm::ArrayRef<StmtId> stmts) const;
+  std::vector<SlotId> slotsOfKind(SlotKind kind) const;
+  /// The current configuration of each subsystem.
+  std::vector<int64_t> configurationsIn(llvm::ArrayRef<int64_t> state) const;
   /// Where to point when dense time is refused.
   Loc firstClock() const;
   /// In the user's names.

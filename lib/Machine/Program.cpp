@@ -11,8 +11,9 @@ Program::Program(const Machine &machine)
     CompiledCommand &compiled = commands[id];
     compiled.guard = bytecode.compile(command.guard);
     compiled.body = bytecode.compile(command.body);
-    if (command.role == Role::Starter && machine.isTimed) {
+    if (command.role == Role::Starter && (machine.isTimed || machine.concurrency))
       compiled.holdsTime = bytecode.compile(command.holdsTime);
+    if (command.role == Role::Starter && machine.isTimed) {
       compiled.awaited = bytecode.compile(command.awaited);
       compiled.wait = bytecode.compile(command.wait);
     }

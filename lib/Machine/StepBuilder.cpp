@@ -16,6 +16,7 @@ StepBuilder::StepBuilder(const Program &program, Evaluator &evaluator, const Bud
 void StepBuilder::reset(ClockCases *cases) {
   clocks = cases;
   ++epoch;
+  ++exclusion;
   if (!std::exchange(isBusy, false))
     return;
   members.clear();
@@ -44,6 +45,8 @@ const StepBuilder::Weights *StepBuilder::weigh(CommandId command) {
 
 bool StepBuilder::isEnabled(CommandId command) {
   Status &status = statuses[command];
+  if (status.excludedIn == exclusion)
+    return false;
   if (status.testedIn != epoch) {
     status.isEnabled =
         clocks ? clocks->holds(command) : evaluator.value(program.commands[command].guard) != 0;

@@ -39,6 +39,11 @@ public:
   void forEachStep(llvm::ArrayRef<CommandId> starters, StepMode mode, Emit emit);
   /// The same for the one starting set that takes each of the `starters` in turn if it fits.
   void forEachGreedyStep(llvm::ArrayRef<CommandId> starters, Emit emit);
+  /// Calls `emit` for each maximal set of the enabled `rules` in which none excludes another.
+  void forEachRuleSet(llvm::ArrayRef<CommandId> rules, Emit emit);
+  /// Keeps what `rules` exclude out of all steps until the next call or `reset`, and finds the
+  /// enabled `starters` that remain. Returns whether one of those cannot wait.
+  bool admitBeside(llvm::ArrayRef<CommandId> rules, std::vector<CommandId> &starters);
   const Load &load(uint32_t slot) const { return loads[slot]; }
 
 private:
@@ -51,6 +56,7 @@ private:
   struct Status {
     uint64_t weighedIn = 0;
     uint64_t testedIn = 0;
+    uint64_t excludedIn = 0;
     bool isEnabled = false;
     bool isMember = false;
     /// Left out of the step, by choice or for want of tokens.
@@ -86,6 +92,7 @@ private:
   ClockCases *clocks = nullptr;
   uint32_t subsets = 0;
   uint64_t epoch = 1;
+  uint64_t exclusion = 1;
   IdVector<CommandId, Status> statuses;
   std::vector<Weights> weights;
   std::vector<Load> loads;

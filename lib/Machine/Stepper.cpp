@@ -66,15 +66,19 @@ bool Stepper::finish(llvm::ArrayRef<CommandId> commands, int64_t delay, Visit vi
   return isAllowed;
 }
 
+void Stepper::applyStep(llvm::ArrayRef<CommandId> step) {
+  for (CommandId command : step)
+    for (const Program::CompiledFlow &flow : program.commands[command].flows)
+      moveTokens(flow);
+  for (CommandId command : step)
+    evaluator.run(program.commands[command].body);
+}
+
 void Stepper::fireSet(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay,
                       Visit visit) {
   builder.reset(clocks);
   builder.forEachStep(enabled, mode, [&](llvm::ArrayRef<CommandId> step) {
-    for (CommandId command : step)
-      for (const Program::CompiledFlow &flow : program.commands[command].flows)
-        moveTokens(flow);
-    for (CommandId command : step)
-      evaluator.run(program.commands[command].body);
+    applyStep(step);
     if (finish(step, delay, visit) && machine.commands[step[0]].draw)
       link = Link::SameBranch;
   });
@@ -134,7 +138,7 @@ Outlook Stepper::forEachMove(Visit visit) {
     return forEachMoveWithAutomata(visit);
   findEnabled(program.preempting, solos);
   if (!solos.empty()) {
-    fireSteps(solos, StepMode::Single, 0, visit);
+    machine.concurrency ? fireConcurrently(visit) : fireSteps(solos, StepMode::Single, 0, visit);
     return {};
   }
   findEnabled(program.starters, starters);

@@ -8,7 +8,7 @@ namespace reknit {
 
 /// One edge out of the stepper's state. It is valid only during the call that receives it.
 struct Move {
-  /// Empty for a tick.
+  /// Empty for a tick. Concurrent rules come before the step that they fire with.
   llvm::ArrayRef<CommandId> commands;
   /// The time that passes before the commands fire.
   int64_t delay = 0;
@@ -62,6 +62,8 @@ private:
   std::optional<int64_t> leastWait();
   void fireSteps(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay, Visit visit);
   void fireSet(llvm::ArrayRef<CommandId> enabled, StepMode mode, int64_t delay, Visit visit);
+  void applyStep(llvm::ArrayRef<CommandId> step);
+  void fireConcurrently(Visit visit);
   void fireDraw(DrawId draw, int64_t delay, Visit visit);
   void fireParties(CommandId command, int64_t delay, Visit visit);
   void fireBranches(llvm::ArrayRef<CommandId> commands, size_t partyCount, int64_t delay,

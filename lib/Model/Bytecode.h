@@ -120,6 +120,9 @@ public:
       execute(routine.start);
   }
 
+  /// Runs a routine whose old state is the present one. `undo` still takes back earlier writes.
+  void runAfresh(Routine routine);
+
   /// Changes a slot in a way that `undo` takes back, as the code's own assignments do.
   void write(uint32_t slot, int64_t value) {
     if (!isWritten[slot]) {

@@ -4,6 +4,8 @@
 
 #include "Support/Text.h"
 
+#include "llvm/ADT/ScopeExit.h"
+
 namespace reknit {
 namespace {
 
@@ -198,6 +200,17 @@ void Evaluator::fail(const Bytecode::Instruction &instruction) const {
       throw Fault(Code::DivisionByZero, loc, "division by zero");
     throw overflow(loc);
   }
+}
+
+void Evaluator::runAfresh(Routine routine) {
+  llvm::SmallVector<int64_t, 16> earlier;
+  for (uint32_t slot : written())
+    earlier.push_back(std::exchange(original[slot], registers[slot]));
+  auto restore = llvm::make_scope_exit([&] {
+    for (auto [slot, value] : llvm::zip(log, earlier))
+      original[slot] = value;
+  });
+  run(routine);
 }
 
 } // namespace reknit

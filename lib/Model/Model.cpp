@@ -119,9 +119,38 @@ uint32_t Model::setting(ConfigurationId configuration, FeatureId feature) const 
 }
 
 uint32_t Model::initialSetting(FeatureId feature) const {
-  if (!currentConfiguration)
-    return features[feature].declared;
-  return setting(ConfigurationId(features[currentConfiguration].declared), feature);
+  for (SubsystemId id : features[feature].subsystems) {
+    ConfigurationId initial =
+        subsystems[id].configurations[features[subsystems[id].current].declared];
+    if (configurations[initial].settings.contains(feature))
+      return setting(initial, feature);
+  }
+  return features[feature].declared;
+}
+
+int64_t Model::initialMarking(PlaceId place) const {
+  for (auto [feature, marking] : places[place].markings)
+    if (initialSetting(feature))
+      return marking;
+  return places[place].initial;
+}
+
+std::vector<ConfigurationId> Model::sourcesOf(const Rule &rule, ConfigurationId target) const {
+  SubsystemId subsystem = configurations[target].subsystem;
+  bool areItsOwn = llvm::all_of(rule.sources, [&](ConfigurationId source) {
+    return configurations[source].subsystem == subsystem;
+  });
+  return areItsOwn && !rule.sources.empty() ? rule.sources : subsystems[subsystem].configurations;
+}
+
+std::set<FeatureId> Model::differences(ConfigurationId source, ConfigurationId target) const {
+  std::set<FeatureId> differing;
+  for (ConfigurationId side : {source, target})
+    for (const auto &entry : configurations[side].settings)
+      if (setting(source, entry.first) != setting(target, entry.first))
+        differing.insert({entry.first, features[entry.first].partner});
+  differing.erase(FeatureId());
+  return differing;
 }
 
 IdVector<ElementId, std::vector<SignalId>> Model::incomingSignals() const {

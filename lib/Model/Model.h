@@ -14,6 +14,7 @@ using SignalId = Id<struct Signal>;
 using RuleId = Id<struct Rule>;
 using FeatureId = Id<struct Feature>;
 using ConfigurationId = Id<struct Configuration>;
+using SubsystemId = Id<struct Subsystem>;
 using EnumId = Id<struct Enum>;
 
 using AutomatonId = Id<struct Automaton>;
@@ -58,10 +59,12 @@ struct Feature {
   uint32_t count = 2;
   /// The value before any configuration applies.
   uint32_t declared = 1;
-  /// Otherwise the current configuration determines it.
+  /// Otherwise the current configuration of one subsystem determines it.
   bool isEditedByRules = false;
   /// An arc's weight and window are two features, which a change of configuration sets together.
   FeatureId partner;
+  /// Those whose configurations set it.
+  std::vector<SubsystemId> subsystems;
 };
 
 struct Place {
@@ -70,6 +73,8 @@ struct Place {
   int64_t capacity = infinity;
   bool refillsOnRule = false;
   bool isResource = false;
+  /// Where one of these features is 1, the place starts with that marking and not with `initial`.
+  std::vector<std::pair<FeatureId, int64_t>> markings;
 };
 
 struct Enum {
@@ -130,19 +135,35 @@ struct Configuration {
   Loc loc;
   /// Every feature that this configuration, or one that it extends, sets.
   std::map<FeatureId, uint32_t> settings;
+  SubsystemId subsystem;
+  /// Among those of its subsystem.
+  uint32_t position = 0;
+};
+
+/// The top level or an instance, with the configurations of which one is always current.
+struct Subsystem {
+  ElementId owner;
+  /// Its value is the position of the current configuration.
+  FeatureId current;
+  std::vector<ConfigurationId> configurations;
 };
 
 struct Rule {
   ElementId element;
   bool isOptional = false;
   std::vector<ConfigurationId> sources;
-  ConfigurationId target;
+  /// At most one for each subsystem.
+  std::vector<ConfigurationId> targets;
   ExprId guard;
   StmtId body;
   /// The edits in `body`.
   std::vector<std::pair<FeatureId, uint32_t>> edits;
   /// The tokens that it pays.
   std::map<PlaceId, ExprId> uses;
+  /// For concurrent rules: what widens its range, and what may not fire along with it.
+  std::vector<ElementId> over;
+  std::vector<ElementId> forbids;
+  bool firesAlone = false;
 };
 
 struct Automaton {
@@ -238,6 +259,8 @@ struct Model {
   Ir ir;
   StepMode steps = StepMode::Single;
   TimeMode time = TimeMode::Window;
+  /// Where `rules: concurrent` stands, if it does.
+  Loc concurrency;
 
   IdVector<ElementId, Element> elements;
   IdVector<PlaceId, Place> places;
@@ -260,8 +283,7 @@ struct Model {
 
   IdVector<FeatureId, Feature> features;
   IdVector<ConfigurationId, Configuration> configurations;
-  /// The feature whose value is the current configuration; none without configurations.
-  FeatureId currentConfiguration;
+  IdVector<SubsystemId, Subsystem> subsystems;
 
   std::vector<Choice> choices;
   std::vector<Reward> rewards;
@@ -291,6 +313,20 @@ struct Model {
   std::vector<ChannelId> channelsOf(const Edge &edge) const;
   uint32_t setting(ConfigurationId configuration, FeatureId feature) const;
   uint32_t initialSetting(FeatureId feature) const;
+  int64_t initialMarking(PlaceId place) const;
+  FeatureId selector(ConfigurationId id) const {
+    return subsystems[configurations[id].subsystem].current;
+  }
+  bool isInitial(ConfigurationId id) const {
+    return features[selector(id)].declared == configurations[id].position;
+  }
+  void makeInitial(ConfigurationId id) {
+    features[selector(id)].declared = configurations[id].position;
+  }
+  /// The configurations from which a rule can go to one of its targets.
+  std::vector<ConfigurationId> sourcesOf(const Rule &rule, ConfigurationId target) const;
+  /// The features that a change between two configurations of one subsystem sets.
+  std::set<FeatureId> differences(ConfigurationId source, ConfigurationId target) const;
   /// For each element, the signals that end at it.
   IdVector<ElementId, std::vector<SignalId>> incomingSignals() const;
 };

@@ -18,8 +18,9 @@ public:
 
   std::string print() {
     static constexpr const char *stepModes[] = {"single", "any", "maximal"};
-    std::string text = fmt::format("semantics steps={} time={}\n", stepModes[size_t(model.steps)],
-                                   model.time == TimeMode::Window ? "window" : "earliest");
+    std::string text = fmt::format("semantics steps={} time={}{}\n", stepModes[size_t(model.steps)],
+                                   model.time == TimeMode::Window ? "window" : "earliest",
+                                   model.concurrency ? " rules=concurrent" : "");
     for (const Feature &feature : model.features)
       text += fmt::format("feature <{}>: 0..{} = {}\n", feature.name, feature.count - 1,
                           feature.declared);
@@ -142,8 +143,12 @@ private:
     std::string text = rule.isOptional ? " optional" : "";
     for (ConfigurationId source : rule.sources)
       text += " from " + model.configurations[source].name;
-    if (rule.target)
-      text += " to " + model.configurations[rule.target].name;
+    for (ConfigurationId target : rule.targets)
+      text += " to " + model.configurations[target].name;
+    for (ElementId element : rule.over)
+      text += " over " + model.elements[element].name;
+    for (ElementId element : rule.forbids)
+      text += " forbids " + model.elements[element].name;
     for (auto [place, amount] : rule.uses)
       text += fmt::format(" uses {}: {}", model.name(place), show(amount));
     return text + "\n" + guard(rule.guard) + show(rule.body, 2);

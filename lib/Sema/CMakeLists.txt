@@ -9,5 +9,5 @@ foreach(module ${modules})
 endforeach()
 file(CONFIGURE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/Stdlib.inc CONTENT "@entries@" @ONLY)
 
-reknit_library(Sema PUBLIC ReknitModel ReknitSyntax)
+reknit_library(Sema PUBLIC ReknitModel ReknitSyntax ReknitImportPnml)
 target_include_directories(ReknitSema PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

@@ -279,6 +279,10 @@ Entity Elaborator::createElements(Symbol &symbol) {
                        }
                        if (const auto *resource = symbol.decl->as<ast::Resource>())
                          entity.members = scope = addRefill(*resource, id, scope);
+                       if (const auto *coordinator = symbol.decl->as<ast::Coordinator>())
+                         entity.members = scope = createCoordinator(*coordinator, id, scope);
+                       if (const auto *request = symbol.decl->as<ast::Request>())
+                         entity.members = createRequest(*request, id);
                        symbol.elements.emplace_back(id, scope);
                        return entity;
                      });
@@ -328,6 +332,9 @@ ElementId Elaborator::createElement(Symbol &symbol, Element element, Scope *scop
     Variable variable{{}, type->type, type->enumeration, type->low, type->high, initial(*type)};
     return model.variables[model.addVariable(std::move(element), variable)].element;
   }
+  if (decl.as<ast::Request>())
+    return model.variables[model.addVariable(std::move(element), {{}, Type::Bool, {}, 0, 1})]
+        .element;
   if (decl.as<ast::Clock>())
     return model.variables[model.addVariable(std::move(element), {.low = 0, .isClock = true})]
         .element;
@@ -390,6 +397,7 @@ Scope *Elaborator::instantiate(const ast::Instance &instance, ElementId element,
     parameter->caller = isGiven ? scope : members;
   }
   declare(net.body, {members});
+  declareLoaded();
   return members;
 }
 

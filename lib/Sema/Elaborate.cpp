@@ -33,14 +33,18 @@ void Elaborator::run(uint32_t file) {
       trees.push_back(&files[index]);
     }
     readDefinitions();
+    declareLoaded();
     for (auto [root, tree] : llvm::zip(roots, trees)) {
       walk(tree->declarations, {global, {}, true});
       if (root == file && !(options.formulas.empty() && options.propertyFiles.empty()))
         pendingProperties.clear();
     }
+    defineLoaded();
     finishConfigurations();
     for (auto [node, id, scope] : pendingRules)
       defineRule(*node, id, scope);
+    finishCoordinators();
+    finishSubsystems();
     checkEditedArcs();
     checkChoices();
     addProperties();
@@ -139,6 +143,8 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
     defineChoice(decl, site.scope);
   } else if (decl.as<ast::Edge>() && decl.names.empty()) {
     defineUnnamedEdge(decl, site);
+  } else if (decl.as<ast::Allow>()) {
+    defineAllow(decl, site.scope);
   } else if (decl.as<ast::Property>()) {
     pendingProperties.emplace_back(&decl, site.scope);
     return;
@@ -172,6 +178,10 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
         defineTransition(*node, TransitionId(index), scope);
       } else if (const auto *node = decl.as<ast::Edge>()) {
         defineEdge(*node, EdgeId(index), scope);
+      } else if (decl.as<ast::Request>()) {
+        defineRequest(decl, id, scope);
+      } else if (const auto *node = decl.as<ast::Coordinator>()) {
+        walk(node->body, {scope});
       } else if (decl.as<ast::Location>()) {
         defineLocation(declarator, LocationId(index), scope);
       } else if (const auto *node = decl.as<ast::Rule>()) {
@@ -192,7 +202,9 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
 
 void Elaborator::setSemantics(const ast::Decl &decl, Site site) {
   static const std::map<std::string, std::vector<std::string>> choices = {
-      {"steps", {"single", "any", "maximal"}}, {"time", {"window", "earliest"}}};
+      {"steps", {"single", "any", "maximal"}},
+      {"time", {"window", "earliest"}},
+      {"rules", {"preempting", "concurrent"}}};
   if (site.scope != global || site.configuration) {
     diagnostics.report(Code::Misplaced, decl.keyword.loc, "`semantics` belongs at the top level");
     return;
@@ -201,7 +213,8 @@ void Elaborator::setSemantics(const ast::Decl &decl, Site site) {
     auto known = choices.find(key.text);
     if (known == choices.end()) {
       diagnostics.report(Code::BadSemantics, key.loc,
-                         "there is no setting `{}`; there are `steps` and `time`", key.text);
+                         "there is no setting `{}`; there are `steps`, `time` and `rules`",
+                         key.text);
       continue;
     }
     size_t choice = llvm::find(known->second, value.text) - known->second.begin();
@@ -214,6 +227,8 @@ void Elaborator::setSemantics(const ast::Decl &decl, Site site) {
           .note(earlier->second, "the other is here");
     else if (key.text == "steps")
       model.steps = StepMode(choice);
+    else if (key.text == "rules")
+      model.concurrency = choice == 1 ? value.loc : Loc();
     else
       model.time = TimeMode(choice);
   }
@@ -249,6 +264,10 @@ void Elaborator::addProperties() {
                                              (model.isDense() || !model.automata.empty()))
     diagnostics.report(Code::BadSemantics, time->second,
                        "`time: earliest` is for nets alone, and this model has {}",
+                       model.isDense() ? "clocks" : "automata");
+  if (model.concurrency && (model.isDense() || !model.automata.empty()))
+    diagnostics.report(Code::BadSemantics, model.concurrency,
+                       "`rules: concurrent` is for nets alone, and this model has {}",
                        model.isDense() ? "clocks" : "automata");
   if (!model.isTimed() && !diagnostics.hasErrors())
     for (Loc loc : questionsOfTime)

@@ -1,7 +1,9 @@
 // The state of one elaboration. Each group of methods has a source file of its own.
 #pragma once
 
+#include "Import/Pnml/Drawing.h"
 #include "Model/Bytecode.h"
+#include "Sema/Coordination.h"
 #include "Sema/Scope.h"
 #include "Sema/Sema.h"
 #include "Support/Text.h"
@@ -52,6 +54,27 @@ private:
   // Imports.cpp
   void declareFile(uint32_t file, const std::string &identity, Scope *scope);
   void declareImport(const ast::Decl &decl, Site site);
+  std::string pathBeside(const ast::Word &path) const;
+  /// Adds the file to the sources.
+  uint32_t readBeside(const ast::Word &path);
+
+  // Loading.cpp
+  void declareLoaded();
+  ElementId declareDrawn(const Drawing::Node &node, FeatureId applies, Site site);
+  void defineLoaded();
+  void refuseIfOutranking(ElementId transition, Loc loc);
+
+  // Coordination.cpp
+  /// Gives the name to the element that is added next, and returns that element's description.
+  Element bindMember(Scope *members, ElementId owner, const std::string &name);
+  ExprId addMemberVariable(Scope *members, ElementId owner, const std::string &name, Type type);
+  Scope *createCoordinator(const ast::Coordinator &node, ElementId element, Scope *scope);
+  /// Its members are the elements that follow it.
+  Scope *createRequest(const ast::Request &node, ElementId element);
+  Coordinator *coordinatorAround(const ast::Decl &decl, const Scope *scope);
+  void defineRequest(const ast::Decl &decl, ElementId element, Scope *scope);
+  void defineAllow(const ast::Decl &decl, Scope *scope);
+  void finishCoordinators();
 
   // Names.cpp
   Scope *newScope(Scope *parent);
@@ -190,13 +213,21 @@ private:
   FeatureId presence(SignalId signal);
   void placeIn(FeatureId presence, Site site, bool isAbsent);
   Entity createConfiguration(Symbol &symbol);
-  ConfigurationId configuration(const ast::Word &name, Scope *scope);
+  ConfigurationId configuration(const ast::Expr &name, Scope *scope);
   void finishConfigurations();
+  void findInitial(const Subsystem &subsystem);
+  void inheritSettings();
+  void finishSubsystems();
+  /// An array stands for its items.
+  std::vector<ElementId> elementsOf(llvm::ArrayRef<ast::Expr> names, Context context);
   void defineRule(const ast::Rule &node, RuleId id, Scope *scope);
   std::vector<Setting> edit(const ast::Edit &node, Context context);
   std::vector<Setting> editArc(const ast::Edit &node, Context context);
   template <class Value>
   Setting choose(ArcId arc, Alternatives<Value> &choices, Value value, const char *what);
+  /// An arc that is new starts absent.
+  ArcId arcOf(PlaceId place, TransitionId transition, bool isInput, Loc loc);
+  Setting chooseWeight(ArcId arc, ExprId weight);
   void checkEditedArcs();
 
   Model &model;
@@ -230,7 +261,22 @@ private:
 
   std::map<std::tuple<PlaceId, TransitionId, bool>, ArcId> arcs;
   std::map<std::tuple<SignalKind, ElementId, ElementId>, SignalId> signals;
-  IdVector<ConfigurationId, const ast::Configuration *> configurations;
+  IdVector<ConfigurationId, const Symbol *> configurations;
+  std::map<const Scope *, SubsystemId> subsystems;
+  std::map<ElementId, Coordinator> coordinators;
+
+  struct Loaded {
+    Drawing drawing;
+    /// It is 1 in the configuration, and in those that extend it.
+    FeatureId applies;
+    /// One for each node.
+    std::vector<ElementId> elements;
+  };
+  /// A file's names wait until those of the text around it are known.
+  std::vector<const Symbol *> pendingLoads;
+  std::map<ConfigurationId, Loaded> loaded;
+  std::set<ElementId> outranking;
+
   /// Edits, rules and properties wait until every arc and signal is known.
   std::vector<std::pair<const ast::Edit *, Site>> pendingEdits;
   std::vector<std::tuple<const ast::Rule *, RuleId, Scope *>> pendingRules;

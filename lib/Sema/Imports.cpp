@@ -25,8 +25,21 @@ void Elaborator::declareFile(uint32_t file, const std::string &identity, Scope *
   importStack.pop_back();
 }
 
+std::string Elaborator::pathBeside(const ast::Word &path) const {
+  return std::filesystem::path(sources.name(path.loc.file)).parent_path() / path.text;
+}
+
+uint32_t Elaborator::readBeside(const ast::Word &path) {
+  std::string name = pathBeside(path);
+  try {
+    return sources.add(name, options.readImport ? options.readImport(name) : readText(name));
+  } catch (const Fault &fault) {
+    // Without the file, every use of its names would be another error.
+    throw Fault(fault.code, path.loc, fault.what());
+  }
+}
+
 void Elaborator::declareImport(const ast::Decl &decl, Site site) {
-  namespace fs = std::filesystem;
   const auto &[target, isPath] = *decl.as<ast::Import>();
   if (!site.isTopOfFile) {
     diagnostics.report(Code::Misplaced, decl.keyword.loc, "`import` belongs at the top level");
@@ -35,7 +48,7 @@ void Elaborator::declareImport(const ast::Decl &decl, Site site) {
   std::string name = target.text;
   std::string identity = name;
   if (isPath) {
-    name = fs::path(sources.name(target.loc.file)).parent_path() / target.text;
+    name = pathBeside(target);
     identity = canonicalPath(name);
   }
 
@@ -55,17 +68,7 @@ void Elaborator::declareImport(const ast::Decl &decl, Site site) {
     throw Fault(Code::InputLimit, target.loc,
                 "imports are nested deeper than the limit of 256 levels");
 
-  std::string text;
-  if (isPath) {
-    try {
-      text = options.readImport ? options.readImport(name) : readText(name);
-    } catch (const Fault &fault) {
-      // Without the file, every use of its names would be another error.
-      throw Fault(fault.code, target.loc, fault.what());
-    }
-  } else if (auto module = standardLibrary().find(name); module != standardLibrary().end()) {
-    text = module->second;
-  } else {
+  if (!isPath && !standardLibrary().contains(name)) {
     std::vector<std::string> modules;
     for (const auto &entry : standardLibrary())
       modules.push_back(ticked(entry.first));
@@ -76,7 +79,8 @@ void Elaborator::declareImport(const ast::Decl &decl, Site site) {
   }
   Scope *scope = isPath ? global : library;
   size_t index = files.size();
-  declareFile(sources.add(name, std::move(text)), identity, scope);
+  declareFile(isPath ? readBeside(target) : sources.add(name, standardLibrary().at(name)), identity,
+              scope);
   imports[&decl] = {&files[index], scope};
 }
 

@@ -84,10 +84,13 @@ void Elaborator::declareNames(const ast::Decl &decl, Site site) {
       else
         site.scope->conditional.emplace(name, std::pair(&decl, site));
   } else if (const auto *node = decl.as<ast::Configuration>()) {
-    if (site.scope != global || site.configuration)
-      throw Fault(Code::Misplaced, decl.keyword.loc, "a configuration belongs at the top level");
+    if (site.configuration || site.scope->isTurn)
+      throw Fault(Code::Misplaced, decl.keyword.loc,
+                  "a configuration belongs at the top level, or directly in a net");
     Symbol *symbol = add(decl.names[0]);
     declare(node->body, {site.scope, ConfigurationId(force(*symbol).index)});
+    if (node->file)
+      pendingLoads.push_back(symbol);
   } else {
     for (const ast::Declarator &declarator : decl.names)
       add(declarator);
@@ -103,7 +106,10 @@ const ast::Block *Elaborator::expandIf(const ast::Decl &decl, Site site) {
   const IfDecl &node = *decl.as<IfDecl>();
   if (Operand test = condition(node.condition, {site.scope})) {
     entry->second = ir.is(test.id, 0) ? &node.otherwise : &node.body;
+    std::vector<const Symbol *> earlier = std::exchange(pendingLoads, {});
     declare(*entry->second, {site.scope, site.configuration});
+    declareLoaded();
+    pendingLoads = std::move(earlier);
   }
   return entry->second;
 }
@@ -118,6 +124,7 @@ const std::vector<Scope *> &Elaborator::expandFor(const ast::Decl &decl, Site si
   spend(indices.count, node.binder.loc());
   for (int64_t position = 0; position < indices.count; ++position) {
     Scope *turn = turns.emplace_back(bindIndex(site.scope, node.binder.index, indices, position));
+    turn->isTurn = true;
     turn->suffix += indexName(indices, position);
     declare(node.body, {turn, site.configuration});
   }

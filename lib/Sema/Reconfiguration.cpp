@@ -21,17 +21,24 @@ void Elaborator::placeIn(FeatureId presence, Site site, bool isAbsent) {
 }
 
 Entity Elaborator::createConfiguration(Symbol &symbol) {
-  if (!model.currentConfiguration)
-    model.currentConfiguration = model.features.add({"configuration", 0, 0, true});
-  ++model.features[model.currentConfiguration].count;
-  configurations.add(symbol.decl->as<ast::Configuration>());
+  Scope *scope = symbol.site.scope;
+  auto [entry, isNew] = subsystems.try_emplace(scope, model.subsystems.size());
+  if (isNew)
+    model.subsystems.add(
+        {scope->owner, model.features.add({fullName({"configuration"}, scope), 0, 0, true}), {}});
+  Subsystem &subsystem = model.subsystems[entry->second];
   const ast::Word &name = symbol.declarator->name;
-  return {Entity::Kind::Configuration,
-          model.configurations.add({spelled(name.text), name.loc, {}}).index};
+  subsystem.configurations.push_back(configurations.add(&symbol));
+  model.configurations.add({fullName(name, scope),
+                            name.loc,
+                            {},
+                            entry->second,
+                            model.features[subsystem.current].count++});
+  return {Entity::Kind::Configuration, subsystem.configurations.back().index};
 }
 
-ConfigurationId Elaborator::configuration(const ast::Word &name, Scope *scope) {
-  Entity entity = lookUp(name, {scope}, "configuration");
+ConfigurationId Elaborator::configuration(const ast::Expr &name, Scope *scope) {
+  Entity entity = resolve(name, {scope}, "configuration");
   if (entity.kind == Entity::Kind::Configuration)
     return ConfigurationId(entity.index);
   reportKind(entity, name.loc, "configuration");
@@ -42,28 +49,62 @@ void Elaborator::finishConfigurations() {
   for (auto [node, site] : pendingEdits)
     for (auto [feature, setting] : edit(*node, {site.scope}))
       model.configurations[site.configuration].settings[feature] = setting;
+  for (const Subsystem &subsystem : model.subsystems)
+    findInitial(subsystem);
+  inheritSettings();
+}
 
+void Elaborator::findInitial(const Subsystem &subsystem) {
   ConfigurationId initial;
-  IdVector<ConfigurationId, ConfigurationId> bases;
-  for (ConfigurationId id : configurations.ids()) {
-    const ast::Configuration &node = *configurations[id];
-    bases.add(node.base ? configuration(*node.base, global) : ConfigurationId());
-    if (node.isInitial && initial)
+  for (ConfigurationId id : subsystem.configurations) {
+    if (!configurations[id]->decl->as<ast::Configuration>()->isInitial)
+      continue;
+    if (initial)
       diagnostics
           .report(Code::BadConfiguration, model.configurations[id].loc,
                   "only one configuration can be `initial`")
           .note(model.configurations[initial].loc, "the other is here");
-    else if (node.isInitial)
-      initial = id;
+    else
+      model.makeInitial(initial = id);
   }
-  if (initial)
-    model.features[model.currentConfiguration].declared = initial.index;
-  else if (!configurations.empty() && !diagnostics.hasErrors())
+  if (!initial && !diagnostics.hasErrors())
     diagnostics
-        .report(Code::BadConfiguration, model.configurations.front().loc,
+        .report(Code::BadConfiguration, model.configurations[subsystem.configurations[0]].loc,
                 "no configuration is `initial`")
         .note({}, "write `initial configuration` for the one in which the system starts");
+}
 
+/// What several subsystems set is no function of any one's configuration.
+void Elaborator::finishSubsystems() {
+  for (SubsystemId id : model.subsystems.ids())
+    for (ConfigurationId configuration : model.subsystems[id].configurations)
+      for (const auto &entry : model.configurations[configuration].settings)
+        if (Feature &feature = model.features[entry.first];
+            feature.subsystems.empty() || feature.subsystems.back() != id) {
+          feature.isEditedByRules |= !feature.subsystems.empty();
+          feature.subsystems.push_back(id);
+        }
+  for (Feature &feature : model.features)
+    if (feature.partner && !feature.subsystems.empty() &&
+        !model.features[feature.partner].subsystems.empty())
+      feature.isEditedByRules |= feature.subsystems != model.features[feature.partner].subsystems;
+  for (const Signal &signal : model.signals)
+    refuseIfOutranking(signal.to, signal.loc);
+}
+
+void Elaborator::inheritSettings() {
+  IdVector<ConfigurationId, ConfigurationId> bases;
+  for (ConfigurationId id : configurations.ids()) {
+    const std::optional<ast::Word> &name = configurations[id]->decl->as<ast::Configuration>()->base;
+    ConfigurationId base =
+        name ? configuration({.kind = ast::ExprKind::Name, .loc = name->loc, .word = *name},
+                             configurations[id]->site.scope)
+             : ConfigurationId();
+    if (base && model.selector(base) != model.selector(id))
+      diagnostics.report(Code::BadConfiguration, name->loc,
+                         "a configuration can extend only one of its own net");
+    bases.add(base);
+  }
   for (ConfigurationId id : configurations.ids()) {
     Configuration &own = model.configurations[id];
     size_t steps = 0;
@@ -83,12 +124,23 @@ void Elaborator::finishConfigurations() {
 void Elaborator::defineRule(const ast::Rule &node, RuleId id, Scope *scope) {
   Rule &rule = model.rules[id];
   rule.isOptional = node.isOptional;
-  for (const ast::Word &name : node.sources)
+  for (const ast::Expr &name : node.sources)
     if (ConfigurationId source = configuration(name, scope);
         source && !llvm::is_contained(rule.sources, source))
       rule.sources.push_back(source);
-  if (node.target)
-    rule.target = configuration(*node.target, scope);
+  if (ConfigurationId target = node.target ? configuration(*node.target, scope) : ConfigurationId())
+    rule.targets = {target};
+  rule.over = elementsOf(node.over, {scope});
+  rule.forbids = elementsOf(node.forbids, {scope});
+  for (const ast::Expr &name : node.forbids)
+    for (ElementId id : elementsOf(name, {scope}))
+      element({Entity::Kind::Element, id.index}, name.loc,
+              {ElementKind::Transition, ElementKind::Instance}, "transition or instance");
+  if (const std::vector<ast::Expr> &names = node.over.empty() ? node.forbids : node.over;
+      !names.empty() && (!model.concurrency || node.isOptional))
+    diagnostics.report(Code::IdleEdit, names[0].loc, "`over` and `forbids` change nothing {}",
+                       node.isOptional ? "in an optional rule, which always fires alone"
+                                       : "without `semantics { rules: concurrent; }`");
   if (Operand guard = node.guard ? condition(*node.guard, {scope, ReadsState}) : Operand())
     rule.guard = guard.id;
   for (const ast::Use &cost : node.uses)
@@ -107,7 +159,14 @@ std::vector<Elaborator::Setting> Elaborator::edit(const ast::Edit &node, Context
   if (node.signal)
     for (const Signal &signal : signalsOf(*node.signal, context))
       settings.emplace_back(presence(addSignal(signal, false)), adds);
-  for (const ast::Expr &expr : node.elements) {
+  for (ElementId id : elementsOf(node.elements, context))
+    settings.emplace_back(presence(id), adds);
+  return settings;
+}
+
+std::vector<ElementId> Elaborator::elementsOf(llvm::ArrayRef<ast::Expr> names, Context context) {
+  std::vector<ElementId> found;
+  for (const ast::Expr &expr : names) {
     auto collect = [&](auto &self, const Entity &entity) -> void {
       if (entity.kind == Entity::Kind::Array) {
         for (const Entity &item : entity.items->entities)
@@ -115,14 +174,14 @@ std::vector<Elaborator::Setting> Elaborator::edit(const ast::Edit &node, Context
       } else if (entity.kind == Entity::Kind::Element &&
                  model.elements[ElementId(entity.index)].kind != ElementKind::Location &&
                  model.elements[ElementId(entity.index)].kind != ElementKind::Channel) {
-        settings.emplace_back(presence(ElementId(entity.index)), adds);
+        found.emplace_back(entity.index);
       } else {
         reportKind(entity, expr.loc, "instance, place or transition");
       }
     };
     collect(collect, resolve(expr, context.constant()));
   }
-  return settings;
+  return found;
 }
 
 template <class Value>
@@ -140,6 +199,17 @@ Elaborator::Setting Elaborator::choose(ArcId arc, Alternatives<Value> &choices, 
     choices.values.push_back(value);
   model.features[choices.feature].count = choices.values.size();
   return {choices.feature, index};
+}
+
+ArcId Elaborator::arcOf(PlaceId place, TransitionId transition, bool isInput, Loc loc) {
+  auto [entry, isNew] = arcs.try_emplace({place, transition, isInput});
+  if (isNew)
+    entry->second = model.addArc(place, transition, isInput, ir.integer(0), loc);
+  return entry->second;
+}
+
+Elaborator::Setting Elaborator::chooseWeight(ArcId arc, ExprId weight) {
+  return choose(arc, model.arcs[arc].weight, weight, "weight");
 }
 
 std::vector<Elaborator::Setting> Elaborator::editArc(const ast::Edit &node, Context context) {
@@ -170,14 +240,12 @@ std::vector<Elaborator::Setting> Elaborator::editArc(const ast::Edit &node, Cont
 
   PlaceId place(model.elements[isInput ? from : to].index);
   TransitionId transition(model.elements[isInput ? to : from].index);
-  auto [entry, isNew] = arcs.try_emplace({place, transition, isInput});
-  if (isNew)
-    entry->second = model.addArc(place, transition, isInput, ir.integer(0), loc);
-  ArcId id = entry->second;
+  refuseIfOutranking(isInput ? to : from, loc);
+  ArcId id = arcOf(place, transition, isInput, loc);
   std::vector<Setting> settings;
   if (verb != "retime")
     if (ExprId count = verb == "add" ? weight(placeEnd, context) : ir.integer(0))
-      settings.push_back(choose(id, model.arcs[id].weight, count, "weight"));
+      settings.push_back(chooseWeight(id, count));
   if (const std::optional<ast::Window> &times = placeEnd.window)
     if (std::optional<Window> chosen = window(times->low, times->high, times->loc, context))
       settings.push_back(choose(id, model.arcs[id].window, chosen, "window"));

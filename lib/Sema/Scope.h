@@ -107,6 +107,8 @@ struct Scope {
   llvm::StringMap<Symbol *> symbols;
   /// The `if` declarations that may declare a name, until they are expanded.
   std::multimap<std::string, std::pair<const ast::Decl *, Site>> conditional;
+  /// Of a `for`.
+  bool isTurn = false;
 };
 
 /// Where an expression stands.

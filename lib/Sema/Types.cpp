@@ -40,8 +40,12 @@ Operand Elaborator::toValue(const Entity &entity, Loc loc, Context context) {
     if (result && ir[result.id].has(IsInfinite | IsTemporal))
       return mismatch(result, loc, "a number");
   } else if (entity.kind == Kind::Configuration) {
-    ExprId current = ir.leaf(Op::Feature, Type::Int, model.currentConfiguration.index);
-    result = {ir.compare(Op::Equal, current, entity.index)};
+    const Configuration &own = model.configurations[ConfigurationId(entity.index)];
+    const Subsystem &subsystem = model.subsystems[own.subsystem];
+    result = {ir.all(
+        {subsystem.owner ? ir.leaf(Op::Live, Type::Bool, subsystem.owner.index) : ir.boolean(true),
+         ir.compare(Op::Equal, ir.leaf(Op::Feature, Type::Int, subsystem.current.index),
+                    own.position)})};
   } else if (entity.kind == Kind::Element) {
     const Element &element = model.elements[ElementId(entity.index)];
     if (element.kind == ElementKind::Place) {

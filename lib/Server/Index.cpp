@@ -102,6 +102,10 @@ void Index::declare(const ast::Block &block, Scope *scope, Scope *outer) {
           declare(members, parameter.name, "parameter", &parameter);
         declare(net->body, members, members);
       }
+      if (const auto *coordinator = decl.as<ast::Coordinator>()) {
+        Scope *members = bodies[&decl] = symbol->members = newScope(scope, decl.loc);
+        declare(coordinator->body, members, members);
+      }
     }
     if (const auto *node = decl.as<ast::For<ast::Decl>>())
       declare(node->body, bodies[&decl] = newScope(scope, decl.loc), outer);
@@ -126,7 +130,7 @@ const Symbol *Index::find(const Scope *scope, const std::string &name) {
 const Scope *Index::membersOf(const Symbol *symbol) {
   if (const auto *instance = symbol && symbol->decl ? symbol->decl->as<ast::Instance>() : nullptr)
     return (symbol = find(symbol->home, instance->net.text)) ? symbol->members : nullptr;
-  return symbol && symbol->kind == "enum" ? symbol->members : nullptr;
+  return symbol && symbol->kind != "net" && symbol->kind != "automaton" ? symbol->members : nullptr;
 }
 
 const Occurrence *Index::at(uint32_t offset) const {

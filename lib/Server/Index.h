@@ -34,7 +34,7 @@ struct Symbol {
   const ast::Decl *decl = nullptr;
   const ast::Declarator *declarator = nullptr;
   Scope *home = nullptr;
-  /// Of a net or an enum.
+  /// Of a net, a coordinator or an enum.
   Scope *members = nullptr;
 };
 
@@ -53,7 +53,7 @@ public:
   const Occurrence *at(uint32_t offset) const;
   /// Inner ones hide outer ones.
   std::map<std::string, const Symbol *> visibleAt(uint32_t offset) const;
-  /// Null unless the symbol is an instance or an enum.
+  /// Null unless the symbol is an instance, a coordinator or an enum.
   static const Scope *membersOf(const Symbol *symbol);
   bool isLibrary(uint32_t file) const { return libraryFiles.contains(file); }
 

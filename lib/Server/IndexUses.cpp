@@ -139,10 +139,14 @@ void Index::walk(const ast::Decl &decl, Scope *outer) {
       named(*node->base);
     each(node->body);
   } else if (const auto *node = decl.as<ast::Rule>()) {
-    llvm::for_each(node->sources, named);
-    if (node->target)
-      named(*node->target);
-    each(node->guard, node->uses, node->body);
+    each(node->sources, node->target, node->guard, node->uses, node->over, node->forbids,
+         node->body);
+  } else if (const auto *node = decl.as<ast::Coordinator>()) {
+    walk(node->body, bodies[&decl]);
+  } else if (const auto *node = decl.as<ast::Allow>()) {
+    each(node->cells, node->guard);
+  } else if (const auto *node = decl.as<ast::Request>()) {
+    each(node->target, node->sending.senders, node->sending.guard);
   } else if (const auto *node = decl.as<ast::Property>()) {
     each(node->formula, node->expected, node->tolerance);
   } else if (const auto *node = decl.as<ast::Choice>()) {

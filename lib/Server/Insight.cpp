@@ -146,7 +146,12 @@ Json completion(const Request &request) {
     names.clear();
     if (members)
       names.insert(members->names.begin(), members->names.end());
-    words.assign(symbol && symbol->kind == "resource", "refill");
+    static const std::map<std::string, std::vector<std::string>> implicit = {
+        {"resource", {"refill"}},
+        {"coordinator", {"answer", "failed", "messages"}},
+        {"request", {"granted", "rejected", "send"}}};
+    words = symbol && implicit.contains(symbol->kind) ? implicit.at(symbol->kind)
+                                                      : std::vector<std::string>();
   }
   if (!path) {
     words = builtinNames();

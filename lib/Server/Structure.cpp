@@ -18,6 +18,8 @@ void addOutline(const ast::Block &block, const Sources &sources, Json &list) {
       addOutline(node->body, sources, inner);
     if (const auto *node = decl.as<ast::Configuration>())
       addOutline(node->body, sources, inner);
+    if (const auto *node = decl.as<ast::Coordinator>())
+      addOutline(node->body, sources, inner);
     if (const auto *node = decl.as<ast::Choice>())
       addOutline(node->members, sources, inner);
     if (const auto *node = decl.as<ast::For<ast::Decl>>())
@@ -57,7 +59,8 @@ Look lookOf(const std::string &kind) {
       {"choice", {6, 2, "method"}},       {"port", {24, 23, "event"}},
       {"chan", {24, 23, "event"}},        {"configuration", {23, 22, "type"}},
       {"property", {17, 10, "function"}}, {"parameter", {13, 6, "parameter"}},
-      {"index", {13, 6, "parameter"}}};
+      {"index", {13, 6, "parameter"}},    {"coordinator", {19, 9, "namespace"}},
+      {"request", {24, 23, "event"}}};
   return looks.contains(kind) ? looks.at(kind) : Look{13, 6, "variable"};
 }
 

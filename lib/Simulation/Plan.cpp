@@ -136,7 +136,8 @@ void Plan::addTiming(CommandId id) {
       program.commands[id].receivers.empty() && llvm::all_of(command.flows, [&](const Flow &flow) {
         return ir.isConstant(flow.take) && ir.isConstant(flow.give);
       });
-  timing.isCertain = timing.isPlain && !command.draw && command.parties.empty() &&
+  timing.isCertain = timing.isPlain && !command.draw && !command.isConcurrent &&
+                     command.parties.empty() &&
                      (command.role != Role::Starter || source.steps == StepMode::Single);
   if (command.role != Role::Follower)
     timing.owner = command.role == Role::Edge ? command.route.process : timing.actors[0];

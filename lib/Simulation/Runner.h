@@ -134,6 +134,8 @@ private:
   void addOptions(uint32_t actor, bool onlyCommitted);
   bool tryOptions();
   void gather(CommandId starter);
+  void drawStep(CommandId starter, StepMode mode);
+  void gatherAroundRule(CommandId first);
   void gatherEdges(const Option &option);
   void runParties(CommandId id);
   void pay(Earning::Unit unit, double times);

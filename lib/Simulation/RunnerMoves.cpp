@@ -114,6 +114,10 @@ void Runner::gather(CommandId starter) {
   const Command &command = source.commands[starter];
   bool isAlone = source.steps == StepMode::Single || command.role != Role::Starter || command.draw;
   move.assign(1, starter);
+  if (command.isConcurrent) {
+    gatherAroundRule(starter);
+    return;
+  }
   if (isAlone && plan.timings[starter].isPlain)
     return;
   candidates.assign(1, starter);
@@ -129,21 +133,50 @@ void Runner::gather(CommandId starter) {
     });
     llvm::sort(candidates);
   }
+  builder.reset(nullptr);
+  drawStep(starter, isAlone ? StepMode::Single : source.steps);
+}
+
+/// Makes `move` one of the steps that start from the `candidates`.
+void Runner::drawStep(CommandId starter, StepMode mode) {
   size_t count = 0;
   auto consider = [&](llvm::ArrayRef<CommandId> step) {
     if (random.below(++count) == 0)
       move.assign(step.begin(), step.end());
   };
-  builder.reset(nullptr);
-  if (candidates.size() <= mostListedStarters) {
-    builder.forEachStep(candidates, isAlone ? StepMode::Single : source.steps, consider);
+  if (candidates.size() <= mostListedStarters || mode == StepMode::Single) {
+    builder.forEachStep(candidates, mode, consider);
     return;
   }
   for (size_t at = candidates.size(); at > 1; --at)
     std::swap(candidates[at - 1], candidates[random.below(at)]);
-  if (source.steps == StepMode::Any)
+  if (mode == StepMode::Any)
     llvm::erase_if(candidates, [&](CommandId id) { return id != starter && random.below(2) == 0; });
   builder.forEachGreedyStep(candidates, consider);
+}
+
+/// The other enabled rules join in a random order, where none so far excludes them.
+void Runner::gatherAroundRule(CommandId first) {
+  candidates.clear();
+  for (CommandId id : plan.program.preempting)
+    if (id != first && source.commands[id].isConcurrent && openingOf(id).low == now()) {
+      candidates.push_back(id);
+      std::swap(candidates.back(), candidates[random.below(candidates.size())]);
+    }
+  std::vector<CommandId> rules = {first};
+  for (CommandId id : candidates)
+    if (llvm::none_of(rules, [&](CommandId rule) {
+          return std::ranges::binary_search(source.commands[id].excludes, rule);
+        }))
+      rules.push_back(id);
+  std::ranges::sort(rules, {},
+                    [&](CommandId id) { return std::pair(source.commands[id].isLate, id); });
+  builder.reset(nullptr);
+  bool needsStep = builder.admitBeside(rules, candidates);
+  move.clear();
+  if (needsStep || (!candidates.empty() && random.below(2) == 0))
+    drawStep(candidates[random.below(candidates.size())], source.steps);
+  move.insert(move.begin(), rules.begin(), rules.end());
 }
 
 /// Adds the bodies of the offers that are taken up, and of the branches that are drawn.
@@ -209,7 +242,7 @@ void Runner::apply() {
     const Program::CompiledCommand &command = plan.program.commands[id];
     for (const Program::CompiledFlow &flow : command.flows)
       loads.emplace_back(evaluator.value(flow.take), evaluator.value(flow.give));
-    if (command.body)
+    if (command.body && !source.commands[id].isConcurrent)
       bodies.push_back(command.body);
     if (!command.parties.empty())
       runParties(id);
@@ -222,6 +255,8 @@ void Runner::apply() {
     }
   for (Routine body : bodies)
     evaluator.run(body);
+  for (size_t at = 0; at < move.size() && source.commands[move[at]].isConcurrent; ++at)
+    evaluator.runAfresh(plan.program.commands[move[at]].body);
 }
 
 /// False if the move would break an invariant, and so is none.

@@ -14,6 +14,8 @@ Stamped::Stamped(const Machine &source, int64_t ticksPerUnit)
   for (Command &command : machine.commands) {
     command.guard = (*this)(command.guard);
     command.body = stamped(command.body);
+    if (machine.concurrency)
+      command.holdsTime = (*this)(command.holdsTime);
     for (std::vector<Offer> &party : command.parties)
       for (Offer &offer : party) {
         offer.guard = (*this)(offer.guard);

@@ -53,6 +53,7 @@ void Coverability::findObstacles() {
                       : command.role == Role::Edge         ? "an automaton tests it"
                       : machine.isTimed                    ? "its tokens can keep time from passing"
                       : machine.steps == StepMode::Maximal ? "steps are maximal"
+                      : machine.concurrency                ? "rules take a step along"
                                                            : nullptr;
     block(machine.slotsRead(command.guard), why);
     for (ExprId test : machine.ir.conjuncts(command.guard))

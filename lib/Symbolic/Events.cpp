@@ -26,12 +26,15 @@ Events::Events(Diagrams &diagrams, const Program &program)
     if (const Command &command = machine.commands[id]; command.role != Role::Follower) {
       failures.push_back(terms.both(command.role == Role::Preempting ? always : gate,
                                     diagrams.translate(command.guard).fails));
-      if (command.role != Role::Starter || machine.steps == StepMode::Single)
+      if (command.role == Role::Starter ? machine.steps == StepMode::Single
+                                        : command.role == Role::Optional || !machine.concurrency)
         addCommand(id);
     }
   guardFails = terms.fold(Op::Or, failures);
   if (machine.steps != StepMode::Single)
     addTable(Scope::Steps, {}, starts, true);
+  if (machine.concurrency)
+    addTable(Scope::Rules, {}, terms.negation(gate), false);
   if (!machine.isTimed)
     return;
   if (machine.time == TimeMode::Earliest) {

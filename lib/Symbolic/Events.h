@@ -22,7 +22,7 @@ constexpr int32_t unchanged = INT32_MIN;
 /// What the Stepper has said so far about a command, by the values that it reads.
 struct Table {
   /// Which of a state's moves a table stands for.
-  enum class Scope : uint8_t { Command, Steps, Waits, Everything };
+  enum class Scope : uint8_t { Command, Steps, Rules, Waits, Everything };
 
   explicit Table(Forest &forest)
       : shape(forest), seen(forest), faulty(forest), stuck(forest), deadlocked(forest),

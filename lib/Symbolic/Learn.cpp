@@ -51,6 +51,8 @@ void Events::learn(Event &event, int32_t value, Node node) {
     uint64_t moves = 0;
     auto note = [&](const Move &move) {
       if ((table.scope == Scope::Waits && move.delay == 0) ||
+          (table.scope == Scope::Rules &&
+           (move.delay > 0 || machine.commands[move.commands[0]].role != Role::Preempting)) ||
           (table.scope == Scope::Steps &&
            (move.delay > 0 || isRule(machine.commands[move.commands[0]].role))))
         return;

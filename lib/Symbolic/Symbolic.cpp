@@ -100,11 +100,15 @@ private:
     noteStates(Counter(diagrams.forest)(space->reachable.node()));
     outcome.edges = space->countEdges();
     outcome.deadlocks = Counter(diagrams.forest)(space->deadlocks.node());
-    for (SlotId slot : machine.slots.ids())
-      if (machine.slots[slot].kind == SlotKind::Configuration)
-        outcome.configurations = diagrams.forest.size(
-            diagrams.project(diagrams.order.top(), space->reachable.node(),
-                             diagrams.forest.tuple(int32_t(diagrams.order.levels[slot]))));
+    std::vector<int32_t> levels;
+    for (SlotId slot : machine.slotsOfKind(SlotKind::Configuration))
+      levels.push_back(int32_t(diagrams.order.levels[slot]));
+    llvm::sort(levels, std::greater());
+    if (!levels.empty()) {
+      mpz_class combinations = Counter(diagrams.forest)(diagrams.project(
+          diagrams.order.top(), space->reachable.node(), diagrams.forest.tuple(levels)));
+      outcome.configurations = combinations.fits_ulong_p() ? combinations.get_ui() : UINT64_MAX;
+    }
     outcome.isComplete = true;
   }
 

@@ -207,15 +207,36 @@ struct Configuration {
   bool isInitial = false;
   std::optional<Word> base;
   Block body;
+  /// The path after `load`.
+  std::optional<Word> file;
 };
 
 struct Rule {
   bool isOptional = false;
-  std::vector<Word> sources;
-  std::optional<Word> target;
+  std::vector<Expr> sources;
+  std::optional<Expr> target;
   std::optional<Expr> guard;
   Body body;
   std::vector<Use> uses;
+  std::vector<Expr> over;
+  std::vector<Expr> forbids;
+};
+
+struct Coordinator {
+  Block body;
+};
+
+struct Allow {
+  /// Each lists configurations of one subsystem.
+  std::vector<std::vector<Expr>> cells;
+  std::optional<Expr> guard;
+};
+
+struct Request {
+  bool isCritical = false;
+  Expr target;
+  /// It has only an `on` and a `when`.
+  Transition sending;
 };
 
 struct Choice {
@@ -282,10 +303,10 @@ struct Decl {
   Loc loc;
   bool isAbsent = false;
   std::vector<Declarator> names;
-  using Node =
-      std::variant<Import, Semantics, Const, Var, Place, Def, Enum, Function, Net, Instance, Port,
-                   Transition, Signal, Configuration, Rule, Edit, Property, Choice, Resource,
-                   Reward, Clock, Channel, Location, Edge, For<Decl>, If<Decl>>;
+  using Node = std::variant<Import, Semantics, Const, Var, Place, Def, Enum, Function, Net,
+                            Instance, Port, Transition, Signal, Configuration, Rule, Edit, Property,
+                            Choice, Resource, Reward, Clock, Channel, Location, Edge, For<Decl>,
+                            If<Decl>, Coordinator, Allow, Request>;
   /// Kept apart because the kinds differ much in size.
   std::unique_ptr<Node> node;
 

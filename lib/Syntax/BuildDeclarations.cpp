@@ -65,10 +65,12 @@ ast::Decl::Node Builder::declaration(P::DeclarationContext *context,
     return ifDecl(decl);
   if (auto *decl = context->configurationDecl()) {
     names.push_back(named(decl->name(0)));
-    return ast::Configuration{decl->initial != nullptr,
-                              decl->name(1) ? std::optional(name(decl->name(1))) : std::nullopt,
-                              block(decl->block())};
+    return ast::Configuration{
+        decl->initial != nullptr, decl->name(1) ? std::optional(name(decl->name(1))) : std::nullopt,
+        block(decl->block()), decl->STRING() ? std::optional(path(decl->STRING())) : std::nullopt};
   }
+  if (context->coordinatorDecl() || context->allowDecl() || context->requestDecl())
+    return coordinatorPart(context, names);
   if (auto *decl = context->propertyDecl()) {
     names.push_back(named(decl->name(), decl->dimensions()));
     return property(decl);
@@ -120,7 +122,7 @@ ast::Decl::Node Builder::element(P::DeclarationContext *context,
     return ast::Instance{name(decl->name(1)), arguments(decl->arguments())};
   }
   if (auto *decl = context->ruleDecl()) {
-    names.push_back(named(decl->name(0), decl->dimensions()));
+    names.push_back(named(decl->name(), decl->dimensions()));
     return rule(decl);
   }
   return signal(context->signalDecl()->signal());
@@ -163,6 +165,28 @@ ast::Decl::Node Builder::automatonPart(P::DeclarationContext *context,
   if (channel)
     return ast::Channel{has(channel->traits, "urgent"), has(channel->traits, "broadcast")};
   return ast::Clock{};
+}
+
+ast::Decl::Node Builder::coordinatorPart(P::DeclarationContext *context,
+                                         std::vector<ast::Declarator> &names) {
+  if (auto *decl = context->coordinatorDecl()) {
+    names.push_back(named(decl->name()));
+    return ast::Coordinator{block(decl->block())};
+  }
+  if (auto *decl = context->allowDecl())
+    return ast::Allow{each(decl->sources(), &Builder::postfixes<P::SourcesContext>),
+                      guard(decl->guard())};
+  P::RequestDeclContext *decl = context->requestDecl();
+  names.push_back(named(decl->name(), decl->dimensions()));
+  ast::Request node{
+      decl->critical != nullptr, postfix(decl->postfix()), {.guard = guard(decl->guard())}};
+  addTrigger(decl->trigger(), node.sending);
+  return node;
+}
+
+ast::Word Builder::path(antlr4::tree::TerminalNode *string) const {
+  ast::Word quoted = word(string->getSymbol());
+  return {quoted.text.substr(1, quoted.text.size() - 2), quoted.loc};
 }
 
 std::optional<ast::Expr> Builder::optional(P::ExpressionContext *context) {
@@ -209,11 +233,8 @@ ast::Type Builder::type(P::TypeContext *context) {
 }
 
 ast::Import Builder::importDecl(P::ImportDeclContext *context) {
-  if (context->STRING()) {
-    ast::Word path = word(context->STRING()->getSymbol());
-    path.text = path.text.substr(1, path.text.size() - 2);
-    return {path, true};
-  }
+  if (context->STRING())
+    return {path(context->STRING()), true};
   ast::Word dotted{.loc = at(context->name(0)).through(at(context->name().back()))};
   for (P::NameContext *part : context->name())
     dotted.text += (dotted.text.empty() ? "" : ".") + name(part).text;
@@ -239,27 +260,29 @@ ast::Transition Builder::transition(P::TransitionDeclContext *context) {
                        .guard = guard(context->guard()),
                        .action = action(context->action()),
                        .uses = uses(context->uses())};
-  if (P::TriggerContext *trigger = context->trigger()) {
-    node.hasTrigger = true;
-    node.needsAll = !trigger->quorum || trigger->quorum->getText() == "all";
-    node.senders = arguments(trigger->arguments());
-    if (trigger->postfix())
-      node.senders.push_back(postfix(trigger->postfix()));
-  }
+  addTrigger(context->trigger(), node);
   return node;
 }
 
+void Builder::addTrigger(P::TriggerContext *trigger, ast::Transition &node) {
+  if (!trigger)
+    return;
+  node.hasTrigger = true;
+  node.needsAll = !trigger->quorum || trigger->quorum->getText() == "all";
+  node.senders = arguments(trigger->arguments());
+  if (trigger->postfix())
+    node.senders.push_back(postfix(trigger->postfix()));
+}
+
 ast::Rule Builder::rule(P::RuleDeclContext *context) {
-  ast::Rule node{.isOptional = context->optional != nullptr,
-                 .guard = guard(context->guard()),
-                 .body = body(context->body()),
-                 .uses = uses(context->uses())};
-  if (context->sources())
-    for (P::NameContext *source : context->sources()->name())
-      node.sources.push_back(name(source));
-  if (context->target)
-    node.target = name(context->target);
-  return node;
+  return {context->optional != nullptr,
+          postfixes(context->sources()),
+          context->target ? std::optional(postfix(context->target)) : std::nullopt,
+          guard(context->guard()),
+          body(context->body()),
+          uses(context->uses()),
+          postfixes(context->over()),
+          postfixes(context->forbids())};
 }
 
 ast::Property Builder::property(P::PropertyDeclContext *context) {

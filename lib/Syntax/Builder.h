@@ -37,6 +37,10 @@ private:
     return items;
   }
 
+  template <class Context> std::vector<ast::Expr> postfixes(Context *context) {
+    return context ? each(context->postfix(), &Builder::postfix) : std::vector<ast::Expr>();
+  }
+
   // BuildExpressions.cpp
   ast::Expr expression(P::ExpressionContext *context);
   ast::Expr postfix(P::PostfixContext *context);
@@ -54,6 +58,10 @@ private:
   ast::Decl::Node element(P::DeclarationContext *context, std::vector<ast::Declarator> &names);
   ast::Decl::Node automatonPart(P::DeclarationContext *context,
                                 std::vector<ast::Declarator> &names);
+  ast::Decl::Node coordinatorPart(P::DeclarationContext *context,
+                                  std::vector<ast::Declarator> &names);
+  ast::Word path(antlr4::tree::TerminalNode *string) const;
+  void addTrigger(P::TriggerContext *trigger, ast::Transition &node);
   std::optional<ast::Expr> optional(P::ExpressionContext *context);
   ast::Declarator named(P::NameContext *name,
                         const std::vector<P::DimensionsContext *> &shape = {});

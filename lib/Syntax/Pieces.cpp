@@ -33,8 +33,8 @@ bool isEndOfRange(antlr4::tree::ParseTree *expression) {
 
 Piece::Seam seamOf(std::string_view text, antlr4::tree::ParseTree *leaf) {
   if (isIn(leaf, {P::RuleGuard, P::RuleAction, P::RuleTrigger, P::RuleUses, P::RuleExpectation,
-                  P::RuleEdgeDecl}) &&
-      isOneOf(text, {"when", "do", "on", "uses", "expect", "send", "recv"}))
+                  P::RuleEdgeDecl, P::RuleOver, P::RuleForbids}) &&
+      isOneOf(text, {"when", "do", "on", "uses", "expect", "send", "recv", "over", "forbids"}))
     return Piece::Clause;
   if (!isIn(leaf, {P::RuleInfix, P::RuleSide, P::RuleTransitionDecl}))
     return Piece::None;

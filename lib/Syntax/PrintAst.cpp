@@ -157,14 +157,29 @@ private:
   }
 
   void finish(const Configuration &node) {
-    text += clause(" extends ", node.base);
+    text += clause(" extends ", node.base) + clause(" load ", node.file);
     nest(node.body);
   }
 
   void finish(const Rule &node) {
     text += group(": ", node.sources, "") + clause(" -> ", node.target) +
-            clause(" when ", node.guard) + group(" uses ", node.uses, "");
+            clause(" when ", node.guard) + group(" uses ", node.uses, "") +
+            group(" over ", node.over, "") + group(" forbids ", node.forbids, "");
     nest(node.body);
+  }
+
+  void finish(const Coordinator &node) { nest(node.body); }
+
+  void finish(const Allow &node) {
+    for (const std::vector<Expr> &cell : node.cells)
+      text += " [" + show(cell) + "]";
+    text += clause(" when ", node.guard);
+  }
+
+  void finish(const Request &node) {
+    text += " for " + show(node.target);
+    if (node.sending.hasTrigger)
+      finish(node.sending);
   }
 
   void finish(const Choice &node) {

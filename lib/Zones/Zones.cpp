@@ -321,16 +321,13 @@ Analysis::Result Analysis::answer(ExprId question) {
 }
 
 std::pair<uint64_t, uint64_t> Analysis::countDeadlocksAndConfigurations() {
-  auto slot = llvm::find_if(machine.slots,
-                            [](const Slot &one) { return one.kind == SlotKind::Configuration; });
-  std::set<int64_t> configurations;
+  std::set<std::vector<int64_t>> configurations;
   uint64_t deadlocks = 0;
   for (State state = 0; state < skeleton.size(); ++state) {
     std::vector<Forward::Node> nodes = forward->nodesOf(state);
     if (nodes.empty())
       continue;
-    if (slot != machine.slots.end())
-      configurations.insert(skeleton.valuesOf(state)[slot - machine.slots.begin()]);
+    configurations.insert(machine.configurationsIn(skeleton.valuesOf(state)));
     if (llvm::any_of(skeleton.arrowsOf(state),
                      [&](Arrow arrow) { return skeleton.effectOf(arrow).guard.empty(); }))
       continue;

@@ -1,5 +1,7 @@
 #include "NaiveNet.h"
 
+#include "NaiveRules.h"
+
 #include <algorithm>
 
 namespace reknit::test {
@@ -30,11 +32,10 @@ public:
   }
 
   std::optional<NaiveGraph> run(size_t most) {
-    NaiveState first{{},
-                     std::vector(net.places.size(), 0),
-                     0,
-                     0,
-                     net.configurations.empty() ? declared : structureOf(0)};
+    NaiveState first{{}, std::vector(net.places.size(), 0), 0, {}, declared};
+    for (int subsystem : {1, 0})
+      if (!net.configurations[subsystem].empty())
+        first.structure = edited(first.structure, net.configurations[subsystem][0]);
     for (int p = 0; p < placeCount(); ++p)
       first.tokens.push_back(isPlaceLive(first, p) ? net.places[p].initial : 0);
     number(first);
@@ -55,21 +56,6 @@ private:
     if (isNew)
       graph.states.push_back(state);
     return entry->second;
-  }
-
-  static void apply(const Edit &edit, Structure &structure) {
-    Setting &setting = structure[edit.key];
-    if (edit.verb != Edit::Verb::Retime)
-      setting.weight = edit.setting.weight;
-    if (edit.setting.window)
-      setting.window = edit.setting.window;
-  }
-
-  Structure structureOf(int configuration) const {
-    Structure structure = declared;
-    for (const Edit &edit : net.configurations[configuration])
-      apply(edit, structure);
-    return structure;
   }
 
   static int weight(const NaiveState &state, Key key) {
@@ -104,7 +90,7 @@ private:
   }
 
   bool isEnabled(const NaiveState &state, int t) const {
-    if (!isTransitionLive(state, t) || !isFeasible(state, {t}))
+    if (forbidden.contains(t) || !isTransitionLive(state, t) || !isFeasible(state, {t}))
       return false;
     for (const auto &[key, setting] : state.structure) {
       if (key.part < Part::Input || key.part == Part::Event || key.second != t ||
@@ -177,7 +163,8 @@ private:
     return steps;
   }
 
-  void fire(const NaiveState &state, const Step &step, int delay) {
+  void fire(const NaiveState &state, const Step &step, int delay,
+            const std::vector<int> &rules = {}) {
     NaiveState next = state;
     NaiveEdge edge{{}, delay};
     for (int t : step) {
@@ -197,6 +184,10 @@ private:
             net.transitions[t].offset)
           next.variable = (2 * next.variable + net.transitions[t].offset) % 3;
     }
+    for (int rule : rules) {
+      edge.fired.insert("r" + std::to_string(rule));
+      applyRule(next, net.rules[rule]);
+    }
     edge.target = number(next);
     graph.edges.back().push_back(edge);
   }
@@ -211,41 +202,102 @@ private:
       }
   }
 
-  std::optional<NaiveState> afterRule(const NaiveState &state, const RandomRule &rule) const {
-    if ((!rule.sources.empty() && !std::ranges::count(rule.sources, state.configuration)) ||
-        (rule.guard && !state.passes(*rule.guard)))
-      return std::nullopt;
-    NaiveState next = state;
+  /// `wanted` may change several subsystems at once.
+  void switchTo(NaiveState &state, Combination wanted) const {
     Structure structure = state.structure;
-    if (rule.target >= 0) {
-      Structure current = structureOf(state.configuration);
-      for (const auto &[key, setting] : structureOf(rule.target))
-        if (setting != current[key])
+    for (int subsystem : {0, 1})
+      if (wanted[subsystem] != state.configuration[subsystem])
+        for (const auto &[key, setting] : differences(
+                 net, declared, subsystem, state.configuration[subsystem], wanted[subsystem]))
           structure[key] = setting;
-      restructure(next, structure);
-      next.configuration = rule.target;
-    }
-    bool changes = rule.target >= 0 || rule.edits.empty();
-    for (const Edit &edit : rule.edits) {
-      apply(edit, structure);
-      changes |= structure != next.structure;
-      restructure(next, structure);
-    }
-    if (rule.assigned >= 0 && isPlaceLive(next, rule.assigned)) {
-      next.tokens[rule.assigned] = std::min(1, state.tokens[rule.from]);
-      next.timers[rule.assigned] = 0;
-    }
-    return changes ? std::optional(next) : std::nullopt;
+    restructure(state, structure);
+    state.configuration = wanted;
   }
 
-  bool applyRules(const NaiveState &state, bool optional, int delay) {
-    bool any = false;
-    for (size_t i = 0; i < net.rules.size(); ++i)
-      if (auto next = afterRule(state, net.rules[i]); next && net.rules[i].isOptional == optional) {
-        graph.edges.back().push_back({{"r" + std::to_string(i)}, delay, number(*next)});
-        any = true;
-      }
-    return any;
+  static Combination targetOf(const NaiveState &state, const RandomRule &rule) {
+    Combination wanted = state.configuration;
+    if (rule.target >= 0)
+      wanted[rule.subsystem] = rule.target;
+    return wanted;
+  }
+
+  /// Returns whether an edit changed something.
+  bool applyRule(NaiveState &state, const RandomRule &rule) const {
+    int tokens = state.tokens[rule.from];
+    switchTo(state, targetOf(state, rule));
+    bool changes = false;
+    for (const Edit &edit : rule.edits) {
+      Structure structure = edited(state.structure, {edit});
+      changes |= structure != state.structure;
+      restructure(state, structure);
+    }
+    state.pending.insert(rule.raises.begin(), rule.raises.end());
+    if (rule.assigned >= 0 && isPlaceLive(state, rule.assigned)) {
+      state.tokens[rule.assigned] = std::min(1, tokens);
+      state.timers[rule.assigned] = 0;
+    }
+    return changes;
+  }
+
+  std::vector<int> enabledRules(const NaiveState &state, bool optional) const {
+    std::vector<int> enabled;
+    for (int i = 0; i < int(net.rules.size()); ++i) {
+      const RandomRule &rule = net.rules[i];
+      NaiveState next = state;
+      bool isSource = std::ranges::count(rule.sources, state.configuration[rule.subsystem]) &&
+                      (rule.subsystem == 0 || weight(state, {Part::Group}));
+      if (rule.isOptional == optional && (rule.sources.empty() || isSource) &&
+          (!rule.guard || state.passes(*rule.guard)) &&
+          (net.admissible.empty() || net.admissible.contains(targetOf(state, rule))) &&
+          (applyRule(next, rule) || rule.target >= 0 || rule.edits.empty()))
+        enabled.push_back(i);
+    }
+    return enabled;
+  }
+
+  void applyRules(const NaiveState &state, bool optional, int delay) {
+    for (int rule : enabledRules(state, optional))
+      fire(state, {}, delay, {rule});
+  }
+
+  void applyConcurrently(const NaiveState &state) {
+    for (const std::vector<int> &rules : maximalSets(net, declared, enabledRules(state, false))) {
+      forbidden = forbiddenBy(net, declared, rules);
+      if (std::ranges::none_of(spontaneous(state),
+                               [&](int t) { return net.isEarliest || isUrgent(state, t); }))
+        fire(state, {}, 0, rules);
+      for (const Step &step : stepsOf(state))
+        fire(state, step, 0, rules);
+    }
+    forbidden.clear();
+  }
+
+  void coordinate(const NaiveState &state) {
+    NaiveState quiet = state;
+    quiet.granted = quiet.rejected = {};
+    quiet.messages = 0;
+    quiet.hasFailed = false;
+    if (state.messages > 0)
+      graph.edges.back().push_back({{"c.answer"}, 0, number(quiet)});
+    if (state.messages > 0 || state.pending.empty())
+      return;
+    quiet.pending = {};
+    std::vector<Combination> best = bestCombinations(net, state.configuration, state.pending);
+    for (Combination row : best.empty() ? std::vector{state.configuration} : best) {
+      NaiveState next = quiet;
+      next.hasFailed = best.empty();
+      for (int id : state.pending)
+        (!best.empty() && row[net.requests[id].subsystem] == net.requests[id].target
+             ? next.granted
+             : next.rejected)
+            .insert(id);
+      next.messages = 2 * int(state.pending.size() + (row[0] != state.configuration[0]) +
+                              (row[1] != state.configuration[1]));
+      switchTo(next, row);
+      std::string name = "c.decide(" + RandomNet::configurationName(0, row[0]) + ", " +
+                         RandomNet::configurationName(1, row[1]) + ")";
+      graph.edges.back().push_back({{best.empty() ? "c.fail" : name}, 0, number(next)});
+    }
   }
 
   NaiveState after(NaiveState state, int delay) const {
@@ -269,7 +321,9 @@ private:
   void expand(const NaiveState &state) {
     graph.edges.emplace_back();
     graph.isStuck.push_back(false);
-    if (applyRules(state, false, 0))
+    coordinate(state);
+    net.isConcurrent ? applyConcurrently(state) : applyRules(state, false, 0);
+    if (!graph.edges.back().empty())
       return;
     constexpr int horizon = 8;
     int wait = 0;
@@ -294,6 +348,8 @@ private:
   std::vector<int> limits;
   Structure declared;
   Step forced;
+  /// By the rules that are firing.
+  Step forbidden;
   NaiveGraph graph;
   std::map<NaiveState, size_t> numbers;
 };

@@ -11,8 +11,14 @@ struct NaiveState {
   std::vector<int> tokens;
   std::vector<int> timers;
   int variable = 0;
-  int configuration = 0;
+  Combination configuration{};
   Structure structure;
+  /// The coordinator's requests that wait, and its answer until that is given.
+  std::set<int> pending;
+  std::set<int> granted;
+  std::set<int> rejected;
+  int messages = 0;
+  bool hasFailed = false;
   auto operator<=>(const NaiveState &) const = default;
 
   bool passes(const Test &test) const {

@@ -103,14 +103,76 @@ std::string showRule(const RandomNet &net, size_t index) {
   const RandomRule &rule = net.rules[index];
   std::string text = fmt::format("{}rule r{}", rule.isOptional ? "optional " : "", index);
   for (size_t i = 0; i < rule.sources.size(); ++i)
-    text += fmt::format("{} K{}", i == 0 ? ":" : " |", rule.sources[i]);
+    text += (i == 0 ? ": " : " | ") + RandomNet::configurationName(rule.subsystem, rule.sources[i]);
   if (rule.target >= 0)
-    text += fmt::format(" -> K{}", rule.target);
-  text += (rule.guard ? " when " + net.show(*rule.guard) : "") + " { " + showEdits(net, rule.edits);
+    text += " -> " + RandomNet::configurationName(rule.subsystem, rule.target);
+  text += rule.guard ? " when " + net.show(*rule.guard) : "";
+  for (size_t i = 0; i < rule.over.size(); ++i)
+    text += (i == 0 ? " over " : ", ") + showPart(net, rule.over[i], {});
+  for (size_t i = 0; i < rule.forbids.size(); ++i)
+    text += (i == 0 ? " forbids " : ", ") + net.transitionName(rule.forbids[i]);
+  text += " { " + showEdits(net, rule.edits);
+  for (int request : rule.raises)
+    text += fmt::format("c.ask{} = true; ", request);
   if (rule.assigned >= 0)
     text += fmt::format("if present({0}) {{ {0} = min(1, old({1})); }} ",
                         net.placeName(rule.assigned), net.placeName(rule.from));
   return text + "}\n";
+}
+
+std::string showCoordinator(const RandomNet &net) {
+  std::string text;
+  for (auto [top, group] : net.admissible)
+    text += fmt::format("allow K{}, g.J{};\n", top, group);
+  for (int i = 0; const RandomRequest &request : net.requests)
+    text += fmt::format("{}request ask{}: {};\n", request.isCritical ? "critical " : "", i++,
+                        RandomNet::configurationName(request.subsystem, request.target));
+  return text.empty() ? "" : "coordinator c {\n" + text + "}\n";
+}
+
+void addCoordinator(RandomNet &net) {
+  net.admissible = {{0, 0}};
+  for (int rows = draw(1, 5); rows > 0; --rows)
+    net.admissible.insert({drawIndex(net.configurations[0]), drawIndex(net.configurations[1])});
+  net.requests.resize(draw(1, 4));
+  for (RandomRequest &request : net.requests) {
+    request.subsystem = draw(0, 1);
+    request.target = drawIndex(net.configurations[request.subsystem]);
+    request.isCritical = oneIn(3);
+  }
+  for (RandomRule &rule : net.rules)
+    for (int count = draw(0, 3); count > 0 && rule.isOptional; --count)
+      rule.raises.insert(drawIndex(net.requests));
+}
+
+void addReconfiguration(RandomNet &net, bool isTimed) {
+  net.configurations[0].resize(oneIn(2) ? draw(2, 3) : 0);
+  net.configurations[1].resize(oneIn(3) ? draw(2, 3) : 0);
+  for (auto &subsystem : net.configurations)
+    for (std::vector<Edit> &edits : subsystem)
+      edits = drawEdits(net, isTimed);
+  net.isConcurrent = oneIn(4);
+  net.rules.resize(net.isConcurrent ? draw(2, 5) : draw(0, 3));
+  for (RandomRule &rule : net.rules) {
+    rule.isOptional = net.isConcurrent ? oneIn(4) : !oneIn(3);
+    rule.subsystem = !net.configurations[1].empty() && oneIn(2);
+    const auto &own = net.configurations[rule.subsystem];
+    bool isMinor = net.isConcurrent && oneIn(3);
+    for (int sources = own.empty() ? 0 : draw(0, 2); sources > 0; --sources)
+      rule.sources.push_back(drawIndex(own));
+    rule.target = own.empty() || isMinor || oneIn(4) ? -1 : drawIndex(own);
+    if (!rule.isOptional || oneIn(2))
+      rule.guard = net.drawTest();
+    rule.edits = isMinor ? std::vector<Edit>() : drawEdits(net, isTimed);
+    if (isMinor || oneIn(3))
+      std::tie(rule.assigned, rule.from) = std::pair(drawIndex(net.places), drawIndex(net.places));
+    if (net.isConcurrent && oneIn(3))
+      rule.over.push_back(drawKey(net, Part(draw(0, 2))));
+    if (net.isConcurrent && oneIn(4))
+      rule.forbids.push_back(drawIndex(net.transitions));
+  }
+  if (!net.configurations[0].empty() && !net.configurations[1].empty() && !oneIn(3))
+    addCoordinator(net);
 }
 
 } // namespace
@@ -124,14 +186,15 @@ Test RandomNet::drawTest() const {
 
 void RandomNet::makeUntimedAndSingle() {
   steps = "single";
-  isEarliest = false;
+  isEarliest = isConcurrent = false;
   for (auto &entry : declared)
     entry.second.window.reset();
   auto untime = [](std::vector<Edit> &edits) {
     std::erase_if(edits, [](const Edit &edit) { return edit.setting.window.has_value(); });
   };
-  for (std::vector<Edit> &edits : configurations)
-    untime(edits);
+  for (auto &subsystem : configurations)
+    for (std::vector<Edit> &edits : subsystem)
+      untime(edits);
   for (RandomRule &rule : rules)
     untime(rule.edits);
 }
@@ -167,21 +230,7 @@ RandomNet RandomNet::generate() {
   for (int tests = draw(0, 2); tests > 0; --tests)
     net.declared[drawKey(net, oneIn(2) ? Part::Condition : Part::Inhibit)] = {!oneIn(4), {}};
 
-  net.configurations.resize(oneIn(2) ? draw(2, 3) : 0);
-  for (std::vector<Edit> &edits : net.configurations)
-    edits = drawEdits(net, isTimed);
-  net.rules.resize(draw(0, 3));
-  for (RandomRule &rule : net.rules) {
-    rule.isOptional = !oneIn(3);
-    for (int sources = net.configurations.empty() ? 0 : draw(0, 2); sources > 0; --sources)
-      rule.sources.push_back(drawIndex(net.configurations));
-    rule.target = net.configurations.empty() || oneIn(4) ? -1 : drawIndex(net.configurations);
-    if (!rule.isOptional || oneIn(2))
-      rule.guard = net.drawTest();
-    rule.edits = drawEdits(net, isTimed);
-    if (oneIn(3))
-      std::tie(rule.assigned, rule.from) = std::pair(drawIndex(net.places), drawIndex(net.places));
-  }
+  addReconfiguration(net, isTimed);
   return net;
 }
 
@@ -193,6 +242,10 @@ std::string RandomNet::transitionName(int transition) const {
   return fmt::format("{}t{}", transitions[transition].isInGroup ? "g." : "", transition);
 }
 
+std::string RandomNet::configurationName(int subsystem, int position) {
+  return (subsystem ? "g.J" : "K") + std::to_string(position);
+}
+
 std::string RandomNet::show(const Test &test) const {
   return fmt::format("{} {} {}", test.subject < 0 ? "v" : placeName(test.subject),
                      test.isAbove ? ">" : "<=", test.limit);
@@ -200,8 +253,9 @@ std::string RandomNet::show(const Test &test) const {
 
 std::vector<Edit> RandomNet::allEdits() const {
   std::vector<Edit> all;
-  for (const std::vector<Edit> &edits : configurations)
-    all.insert(all.end(), edits.begin(), edits.end());
+  for (const auto &subsystem : configurations)
+    for (const std::vector<Edit> &edits : subsystem)
+      all.insert(all.end(), edits.begin(), edits.end());
   for (const RandomRule &rule : rules)
     all.insert(all.end(), rule.edits.begin(), rule.edits.end());
   return all;
@@ -222,14 +276,18 @@ std::string RandomNet::text() const {
   for (const auto &[key, setting] : declared)
     if (key.part >= Part::Event)
       rest += (setting.weight ? "" : "absent ") + showPart(*this, key, setting) + ";\n";
-  for (size_t i = 0; i < configurations.size(); ++i)
-    rest += fmt::format("{}configuration K{} {{ {}}}\n", i == 0 ? "initial " : "", i,
-                        showEdits(*this, configurations[i]));
+  for (int subsystem : {0, 1})
+    for (size_t i = 0; i < configurations[subsystem].size(); ++i)
+      (subsystem ? group : rest) +=
+          fmt::format("{}configuration {}{} {{ {}}}\n", i == 0 ? "initial " : "", "KJ"[subsystem],
+                      i, showEdits(*this, configurations[subsystem][i]));
+  rest += showCoordinator(*this);
   for (size_t i = 0; i < rules.size(); ++i)
     rest += showRule(*this, i);
-  return fmt::format("semantics {{ steps: {}; time: {}; }}\nvar v: 0..2;\nnet Group "
+  return fmt::format("semantics {{ steps: {}; time: {}; {}}}\nvar v: 0..2;\nnet Group "
                      "{{\n{}}}\n{}instance g = Group();\n{}",
-                     steps, isEarliest ? "earliest" : "window", group,
+                     steps, isEarliest ? "earliest" : "window",
+                     isConcurrent ? "rules: concurrent; " : "", group,
                      declared.at({Part::Group}).weight ? "" : "absent ", rest);
 }
 

@@ -1,9 +1,11 @@
 // Small random reconfigurable timed nets, as plain data and as .rkn text.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <tuple>
 #include <vector>
@@ -64,6 +66,8 @@ struct RandomTransition {
 
 struct RandomRule {
   bool isOptional = false;
+  /// Whose configurations it names: 0 for the top level, and 1 for the group.
+  int subsystem = 0;
   std::vector<int> sources;
   int target = -1;
   std::optional<Test> guard;
@@ -71,19 +75,38 @@ struct RandomRule {
   /// If not negative: this place gets the old tokens of `from`, at most 1, where it is live.
   int assigned = -1;
   int from = 0;
+  /// The group, a place or a transition.
+  std::vector<Key> over;
+  std::vector<int> forbids;
+  /// The requests that it makes.
+  std::set<int> raises;
 };
+
+struct RandomRequest {
+  int subsystem = 0;
+  int target = 0;
+  bool isCritical = false;
+};
+
+/// A configuration for each subsystem.
+using Combination = std::array<int, 2>;
 
 struct RandomNet {
   std::string steps;
   bool isEarliest = false;
+  bool isConcurrent = false;
   /// Unused places around each real one, which spread the state over several words.
   int padding = 0;
   std::vector<RandomPlace> places;
   /// Those of the group come first, as in the text.
   std::vector<RandomTransition> transitions;
   Structure declared;
-  std::vector<std::vector<Edit>> configurations;
+  /// By subsystem.
+  std::array<std::vector<std::vector<Edit>>, 2> configurations;
   std::vector<RandomRule> rules;
+  /// Those of the coordinator `c`, if there is one.
+  std::set<Combination> admissible;
+  std::vector<RandomRequest> requests;
 
   static RandomNet generate();
   /// Leaves out what stubborn sets do not take.
@@ -91,6 +114,7 @@ struct RandomNet {
   std::string text() const;
   std::string placeName(int place) const;
   std::string transitionName(int transition) const;
+  static std::string configurationName(int subsystem, int position);
   std::string show(const Test &test) const;
   Test drawTest() const;
   std::vector<Edit> allEdits() const;

@@ -30,7 +30,9 @@ std::vector<Position> replay(const Trace &trace, const Machine &machine, const R
     for (size_t p = 0; p < net.places.size(); ++p)
       if (values.at(net.placeName(int(p))) != state.tokens[p])
         return false;
-    return values.at("v") == state.variable && values["configuration"] == state.configuration;
+    return values.at("v") == state.variable && values["configuration"] == state.configuration[0] &&
+           values["g.configuration"] == state.configuration[1] &&
+           values["c.messages"] == state.messages;
   };
   std::vector<Position> run = {{0, 0}};
   auto wait = [&](int64_t delay) {

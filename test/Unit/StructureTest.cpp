@@ -134,7 +134,9 @@ void expectPortrait(const Portrait &portrait, int configuration, const Machine &
                     const RandomNet &net, const NaiveGraph &graph) {
   std::vector<size_t> scope;
   for (size_t state = 0; state < graph.states.size(); ++state)
-    if (configuration < 0 || graph.states[state].configuration == configuration)
+    if (Combination at = graph.states[state].configuration;
+        configuration < 0 || configuration == at[0] + (net.configurations[0].empty() ? -1 : 0) ||
+        configuration == at[1] + int(net.configurations[0].size()))
       scope.push_back(state);
   auto allReach = [&](std::vector<bool> targets) {
     targets = statesReaching(graph, targets);
@@ -180,7 +182,8 @@ TEST(Structure, AnalyzesAsTheNaiveGraphSays) {
     Report report =
         analyze(machine, &model, budget,
                 {.engine = oneIn(2) ? EngineKind::Symbolic : EngineKind::Auto}, nullptr);
-    RC_ASSERT(report.portraits.size() == net.configurations.size() + 1);
+    RC_ASSERT(report.portraits.size() ==
+              net.configurations[0].size() + net.configurations[1].size() + 1);
     for (size_t i = 0; i < report.portraits.size(); ++i)
       expectPortrait(report.portraits[i], int(i) - 1, machine, net, *graph);
   });

@@ -113,7 +113,7 @@ TEST(Zones, AgreeWithTheExplicitEngineOnNets) {
   size_t compared = 0;
   forRandomCases(600, [&] {
     RandomNet net = RandomNet::generate();
-    net.isEarliest = false;
+    net.isEarliest = net.isConcurrent = false;
     net.padding = 0;
     std::string text = net.text();
     if (!machineOf(text).isTimed)

@@ -6,7 +6,8 @@ namespace reknit::exporting {
 
 Flattener::Flattener(const Machine &source, const Observation &observation, Flat &flat)
     : source(source), observation(observation), flat(flat), machine(flat.machine), ir(machine.ir),
-      parts(source.commands.size()), hasReceivers(source.commands.size()) {}
+      parts(source.commands.size()), hasReceivers(source.commands.size()),
+      excluders(source.commands.size()) {}
 
 SlotId Flattener::addSlot(const std::string &name, int64_t low, int64_t high) {
   return machine.slots.add({{name, Type::Int, low, high}, SlotKind::Variable, low});
@@ -79,9 +80,10 @@ void Flattener::addCommands(Role role, ExprId allowed) {
     if (!command.draw) {
       bool picks = isSplit(command, id);
       add(command.name, command.loc, ir.all({allowed, enabled[id]}),
-          picks ? ir.block({give(id, Due),
-                            enter(source.steps == StepMode::Single ? Following : Starting)})
-                : whole(id),
+          command.isConcurrent ? ir.block({give(id, Picked), enter(Listening)})
+          : picks              ? ir.block({give(id, Due),
+                                           enter(source.steps == StepMode::Single ? Following : Starting)})
+                               : whole(id),
           {kind + command.name + (picks ? " starts a step" : ""),
            picks ? std::vector<Flat::Firing>() : std::vector<Flat::Firing>{{{id}, ir.integer(1)}}});
       continue;
@@ -184,6 +186,8 @@ void Flattener::run() {
         hasReceivers[trigger.sender] = true;
   }
   for (CommandId id : source.commands.ids()) {
+    for (CommandId other : source.commands[id].excludes)
+      excluders[other].push_back(id);
     bool isMember = isSplit(source.commands[id], id);
     if (isMember)
       members.push_back(id);
@@ -223,6 +227,8 @@ void Flattener::run() {
     machine.commands.resize(before);
     flat.origins.resize(before);
   }
+  if (source.concurrency)
+    addRuleSets();
   addPicking();
   addRunning();
   addTime(isFree);

@@ -19,7 +19,8 @@ struct Observation {
   bool keepsAutomata = false;
 };
 
-/// How far a move has come.
+/// How far a move has come. Concurrent rules are picked while `Listening`, which is otherwise for
+/// automata.
 enum Phase : uint8_t { Rest, Waiting, Starting, Following, Listening, Running, Ending };
 
 struct Flat {

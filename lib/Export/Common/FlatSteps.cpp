@@ -13,9 +13,10 @@ bool Flattener::isSplit(const Command &command, CommandId id) const {
            command.role == Role::Starter;
   if (ir.is(command.guard, 0))
     return false;
-  return command.role == Role::Follower ||
+  return command.role == Role::Follower || command.isConcurrent ||
          (command.route.isBroadcast && !observation.keepsAutomata) ||
-         (command.role == Role::Starter && (hasReceivers[id] || source.steps != StepMode::Single));
+         (command.role == Role::Starter &&
+          (hasReceivers[id] || source.steps != StepMode::Single || source.concurrency));
 }
 
 /// Each command's flows count where its condition holds.
@@ -107,12 +108,12 @@ void Flattener::addPicking() {
       continue;
     firing.emplace_back(id, flat.isMember[id]);
     bool follows = command.role == Role::Follower;
-    if (!follows && (command.draw || source.steps == StepMode::Single))
+    if (!follows && (command.draw || command.isConcurrent || source.steps == StepMode::Single))
       continue;
     ExprId joins =
         named(command.name + "_joins", ir.all({partOf(id, Op::Equal, Out),
                                                follows ? isTriggered(id, Picked) : ir.boolean(true),
-                                               enabled[id], fits(id)}));
+                                               enabled[id], fits(id), isAdmitted(id)}));
     (follows ? followers : starters).push_back(joins);
     add(command.name + "_join", command.loc, ir.all({isIn(follows ? Following : Starting), joins}),
         give(id, follows ? Picked : Due), {"transition " + command.name + " joins the step"});
@@ -151,7 +152,7 @@ void Flattener::addRunning() {
       wave.push_back(ir.branch(ir.make(Op::Old, {ir.all({waiting.back(), isTriggered(id, Due)})}),
                                give(id, Due)));
     }
-    if (!command.body && command.role != Role::Edge)
+    if ((!command.body && command.role != Role::Edge) || command.isConcurrent)
       continue;
     std::vector<Branch> branches = command.role == Role::Edge
                                        ? command.parties[0][0].branches
@@ -167,8 +168,15 @@ void Flattener::addRunning() {
   ExprId isQuiet = ir.all({isIn(Running), ir.negation(isEarlierDue)});
   add("wave", {}, ir.all({isQuiet, ir.any(waiting)}), ir.block(wave),
       {"the next wave of the step"});
-  add("ran", {}, ir.all({isQuiet, ir.negation(ir.any(waiting))}),
-      ir.block({finish(), enter(Ending)}), {"all bodies have run"});
+  ExprId isOver = ir.all({isQuiet, ir.negation(ir.any(waiting))});
+  for (bool isLate : {false, true})
+    for (CommandId id : members)
+      if (const Command &rule = source.commands[id]; rule.isConcurrent && rule.isLate == isLate) {
+        add(rule.name + "_do", rule.loc, ir.all({isOver, partOf(id, Op::Equal, Picked)}),
+            ir.block({rule.body, give(id, Done)}), {"what " + rule.name + " does"});
+        isOver = ir.all({isOver, partOf(id, Op::NotEqual, Picked)});
+      }
+  add("ran", {}, isOver, ir.block({finish(), enter(Ending)}), {"all bodies have run"});
 }
 
 } // namespace reknit::exporting

@@ -47,6 +47,10 @@ private:
   void addPicking();
   void addRunning();
 
+  // FlatRules.cpp
+  ExprId isAdmitted(CommandId id);
+  void addRuleSets();
+
   // FlatEdges.cpp
   std::vector<CommandId> partnersOf(CommandId sender) const;
   ExprId hears(CommandId sender, CommandId receiver);
@@ -68,6 +72,8 @@ private:
   std::vector<CommandId> members;
   IdVector<CommandId, uint8_t> hasReceivers;
   IdVector<CommandId, ExprId> enabled;
+  /// By command, the concurrent rules that exclude it.
+  IdVector<CommandId, std::vector<CommandId>> excluders;
   std::map<SlotId, std::pair<ExprId, ExprId>> loads;
   std::vector<ExprId> edgesEnabled;
   std::vector<ExprId> urgentEnabled;

@@ -208,11 +208,10 @@ private:
     text += "  subgraph cluster_rules {\n    graph [label=\"configurations and rules\", "
             "style=filled, color=\"#f4f1e4\"];\n";
     for (ConfigurationId id : model.configurations.ids())
-      text += fmt::format(
-          "    c{0} [id=c{0}, label={1}, shape=box, style=\"rounded,filled\", "
-          "fillcolor=white{2}];\n",
-          id.index, quoted(model.configurations[id].name),
-          id.index == model.features[model.currentConfiguration].declared ? ", peripheries=2" : "");
+      text += fmt::format("    c{0} [id=c{0}, label={1}, shape=box, style=\"rounded,filled\", "
+                          "fillcolor=white{2}];\n",
+                          id.index, quoted(model.configurations[id].name),
+                          model.isInitial(id) ? ", peripheries=2" : "");
     for (const Rule &rule : model.rules) {
       std::string label = (rule.isOptional ? "optional " : "") + model.elements[rule.element].name +
                           weightOf(rule.element) + clause("when", rule.guard);
@@ -228,11 +227,12 @@ private:
                           quoted(label + (rule.edits.size() > 6 ? "\n…" : "")),
                           isLive(rule.element) ? "" : faded);
       for (ConfigurationId id : model.configurations.ids())
-        if (rule.sources.empty() ? rule.target && id != rule.target
+        if (rule.sources.empty() ? rule.targets.size() == 1 && id != rule.targets[0] &&
+                                       model.selector(id) == model.selector(rule.targets[0])
                                  : llvm::is_contained(rule.sources, id))
           text += fmt::format("    c{} -> e{} [arrowhead=none];\n", id.index, rule.element.index);
-      if (rule.target)
-        text += fmt::format("    e{} -> c{};\n", rule.element.index, rule.target.index);
+      for (ConfigurationId target : rule.targets)
+        text += fmt::format("    e{} -> c{};\n", rule.element.index, target.index);
     }
     text += "  }\n";
   }

@@ -52,6 +52,8 @@ Machine checked(Machine source) {
     if (command.role == Role::Follower ||
         (command.role == Role::Starter && source.steps != StepMode::Single))
       refuse(command.loc, "steps of several transitions");
+    if (command.isConcurrent)
+      refuse(source.concurrency, "concurrent rules");
     if (command.draw)
       refuse(command.loc, "choices by chance");
   }

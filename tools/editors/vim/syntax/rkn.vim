@@ -5,11 +5,13 @@ endif
 
 syntax keyword rknKeyword if else for while return forall exists sum in when do on uses send
 syntax keyword rknKeyword recv add remove retime expect within per every refill extends import
+syntax keyword rknKeyword over forbids load
+syntax keyword rknStructure coordinator allow request
 syntax keyword rknStructure const var let enum def fn net automaton instance place transition
 syntax keyword rknStructure event condition inhibit configuration rule property choice resource
 syntax keyword rknStructure reward clock chan location edge semantics arc
 syntax keyword rknStorageClass absent initial optional urgent committed broadcast out capacity rate
-syntax keyword rknStorageClass step time
+syntax keyword rknStorageClass step time critical
 syntax keyword rknType int bool real
 syntax keyword rknConstant true false inf none any all
 syntax keyword rknOperator div leadsto
