@@ -11,7 +11,7 @@ loneExpression : initializer EOF ;
 declaration
   : importDecl | semanticsDecl | constDecl | enumDecl | defDecl | functionDecl | netDecl
   | forDecl | ifDecl | configurationDecl | propertyDecl | choiceDecl | rewardDecl
-  | coordinatorDecl | allowDecl | requestDecl
+  | coordinatorDecl | allowDecl | requestDecl | rewriteDecl | holderDecl | recordDecl
   | absent='absent'? (placeDecl | varDecl | transitionDecl | signalDecl | portDecl | instanceDecl
                       | ruleDecl | resourceDecl | edgeDecl)
   | clockDecl | channelDecl | locationDecl
@@ -40,14 +40,14 @@ ifDecl : 'if' expression block ('else' (ifDecl | block))? ;
 // Nets
 
 netDecl : kind=('net' | 'automaton') name parameters? block ;
-instanceDecl : 'instance' name dimensions* '=' name arguments? ';' ;
+instanceDecl : unstable='unstable'? 'instance' name dimensions* '=' name arguments? ';' ;
 portDecl : direction=('in' | 'out') kind=('event' | 'condition') port (',' port)* ';' ;
 port : name dimensions* ;
 placeDecl : 'place' placeItem (',' placeItem)* ';' ;
 placeItem : name dimensions* (capacity ('=' initializer)? | '=' initializer capacity?)? ;
 capacity : 'capacity' expression ;
 transitionDecl
-  : 'transition' name dimensions* ':' side '->' side trigger? guard? uses? (action | ';')
+  : 'transition' name dimensions* ':' side '->' side trigger? guard? uses? handling? (action | ';')
   ;
 side : 'none' | arc ('+' arc)* ;
 arc : postfix ('*' postfix)* ('@' window)? ;
@@ -78,6 +78,28 @@ edit
 coordinatorDecl : 'coordinator' name block ;
 allowDecl : 'allow' sources (',' sources)* guard? ';' ;
 requestDecl : critical='critical'? 'request' name dimensions* ':' postfix (trigger guard?)? ';' ;
+
+// Rewriting
+
+rewriteDecl : 'rewrite' name dimensions* ('{' rewritePart* '}' | '=' 'load' STRING ';') ;
+rewritePart
+  : kind=('keep' | 'remove' | 'add' | 'unless') '{' patternItem* '}' | guard ';' | action
+  ;
+patternItem
+  : 'place' patternPlace (',' patternPlace)* ';'
+  | 'transition' name label? (':' side '->' side)? ';'
+  | 'arc' arc '->' arc ';'
+  ;
+patternPlace : name label? ('=' expression)? ;
+label : 'as' ('any' | postfix) ;
+holderDecl : kind=('net' | 'rule') 'place' holder (',' holder)* ';' ;
+holder : name dimensions* ('=' '[' (postfix (',' postfix)*)? ']')? ;
+handling : verb='fires' ('any' | postfix ('|' postfix)*) | verb='transforms' ;
+
+// Planning
+
+recordDecl : ('tool' | 'machine' | 'operation') name dimensions* ('{' field* '}' | ';') ;
+field : name ':' initializer ';' ;
 
 // Chance and resources
 
@@ -170,7 +192,8 @@ name
   | 'choice' | 'every' | 'per' | 'refill' | 'resource' | 'reward' | 'step' | 'time' | 'uses'
   | 'automaton' | 'broadcast' | 'chan' | 'clock' | 'committed' | 'edge' | 'location' | 'rate'
   | 'recv' | 'send' | 'urgent'
-  | 'allow' | 'coordinator' | 'critical' | 'forbids' | 'load' | 'over' | 'request'
+  | 'allow' | 'coordinator' | 'critical' | 'forbids' | 'load' | 'over' | 'request' | 'unstable'
+  | 'as' | 'fires' | 'keep' | 'machine' | 'operation' | 'rewrite' | 'tool' | 'transforms' | 'unless'
   | 'C' | 'Er' | 'F' | 'G' | 'P' | 'Pmax' | 'Pmin' | 'Pr' | 'R' | 'Rmax' | 'Rmin' | 'T' | 'Tmax'
   | 'Tmin' | 'U' | 'W' | 'X'
   ;

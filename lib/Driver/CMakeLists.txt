@@ -2,7 +2,7 @@ reknit_library(Driver
   PUBLIC ReknitSema ReknitExplicit ReknitLogic ReknitMarkov ReknitZones ReknitSimulation
          ReknitSymbolic ReknitStructure ReknitImportPnml ReknitImportPrism
          ReknitImportUppaal ReknitExportPrism ReknitExportUppaal ReknitExportPnml ReknitExportDot
-         ReknitExportRkn
+         ReknitExportRkn ReknitIncremental ReknitRewrite ReknitOptimize
   PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(CommandLine.cpp PROPERTIES
   COMPILE_DEFINITIONS REKNIT_VERSION="${PROJECT_VERSION}")

@@ -1,6 +1,6 @@
 #include "Explicit/StateSpace.h"
 
-#include "Support/Parallel.h"
+#include "Explicit/Valuation.h"
 #include "Support/Text.h"
 
 namespace reknit {
@@ -37,50 +37,19 @@ std::vector<int64_t> StateSpace::valuesOf(StateIndex state) const {
   return values;
 }
 
+auto StateSpace::valuation() const {
+  return Valuation{machine, budget, outlooks, [this](StateIndex state, auto &&...rest) {
+                     plan->layout.unpack(store[state], rest...);
+                   }};
+}
+
 StateSet StateSpace::statesWhere(ExprId predicate, const StateSet &among) const {
-  if (machine.ir.isConstant(predicate))
-    return machine.ir.is(predicate, 0) ? StateSet(size()) : among;
-  Bytecode bytecode(machine.ir, machine.cells());
-  Routine routine = bytecode.compile(predicate);
-  std::vector<SlotId> slots = machine.slotsRead(predicate);
-  StateSet result(size());
-  inRanges(budget.threads, size(), [&](size_t begin, size_t end) {
-    Evaluator evaluator(bytecode);
-    Pacer pacer(budget);
-    for (StateIndex state = begin; state < end; ++state) {
-      if (!among[state])
-        continue;
-      pacer.step();
-      plan->layout.unpack(store[state], slots, evaluator.state());
-      evaluator.setObservations(outlooks[state].isDeadlock, outlooks[state].isStuck);
-      try {
-        if (evaluator.value(routine))
-          result.set(state);
-      } catch (const Fault &fault) {
-        throw StateFault(fault, state);
-      }
-    }
-  });
-  return result;
+  return valuation().statesWhere(predicate, among);
 }
 
 void StateSpace::forEachValue(ExprId number, const StateSet &among,
                               llvm::function_ref<void(StateIndex, const Rational &)> visit) const {
-  Bytecode bytecode(machine.ir, machine.cells());
-  Routine routine = bytecode.compileReal(number);
-  std::vector<SlotId> slots = machine.slotsRead(number);
-  Evaluator evaluator(bytecode);
-  Pacer pacer(budget);
-  for (StateIndex state : among.set_bits()) {
-    pacer.step();
-    plan->layout.unpack(store[state], slots, evaluator.state());
-    evaluator.setObservations(outlooks[state].isDeadlock, outlooks[state].isStuck);
-    try {
-      visit(state, evaluator.real(routine));
-    } catch (const Fault &fault) {
-      throw StateFault(fault, state);
-    }
-  }
+  valuation().forEachValue(number, among, visit);
 }
 
 /// Labels need not be stored for a trace: the definition finds the move again.

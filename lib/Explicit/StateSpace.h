@@ -45,6 +45,7 @@ public:
   BigArray<uint32_t> edgeLabels;
 
 private:
+  auto valuation() const;
   Trace::Step stepFrom(StateIndex state, Stepper &stepper,
                        llvm::function_ref<bool(const Move &)> accepts) const;
   Trace::Step stepBetween(StateIndex from, StateIndex to, const Label *label,

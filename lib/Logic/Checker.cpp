@@ -31,7 +31,10 @@ int64_t Checker::valueOf(ExprId question, std::optional<Path> *path) {
   if (expr.op == Op::Count)
     return states(expr.operands[0], everywhere).count();
   if (expr.op != Op::MinTime && expr.op != Op::MaxTime) {
-    bool truth = holds(question, 0);
+    StateSet failing(graph.size());
+    failing.set(0, graph.starts());
+    bool truth = failing.reset(states(question, failing)).none();
+    walk.at = walk.path.start = truth ? 0 : failing.find_first();
     if (path && explain(question, truth, walk) && expr.op != Op::Threshold)
       *path = std::move(walk.path);
     return truth;
@@ -40,7 +43,11 @@ int64_t Checker::valueOf(ExprId question, std::optional<Path> *path) {
   UntilProblem problem{expr.op == Op::MaxTime, everywhere, states(expr.operands[0], everywhere), {},
                        ignoresZeroTimeCycles,  true};
   Until until(navigator, problem);
-  int64_t time = until.timeFrom(0);
+  for (StateIndex start = 1; start < graph.starts(); ++start)
+    if (problem.onAllRuns ? until.timeFrom(start) > until.timeFrom(walk.at)
+                          : until.timeFrom(start) < until.timeFrom(walk.at))
+      walk.at = walk.path.start = start;
+  int64_t time = until.timeFrom(walk.at);
   if (!path || (time == infinity && expr.op == Op::MinTime))
     return time;
   if (time == infinity)

@@ -7,7 +7,7 @@ namespace reknit {
 
 class Checker {
 public:
-  /// The answer to a formula (0 or 1), a `count` or a time, in the initial state.
+  /// The answer to a formula (0 or 1), a `count` or a time, over all the initial states.
   struct Result {
     int64_t value = 0;
     std::optional<Path> path;

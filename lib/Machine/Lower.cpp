@@ -4,6 +4,7 @@
 
 #include "Machine/Exclusions.h"
 #include "Model/IrPrinter.h"
+#include "Model/Rewriting.h"
 
 namespace reknit {
 
@@ -206,6 +207,12 @@ ExprId Lowering::lowerLeaf(const Expr &leaf) {
 }
 
 Machine lower(const Model &model) {
+  if (!model.unstableParts.empty())
+    throw Fault(Code::Unsupported, model.elements[model.unstableParts[0]].loc,
+                "this part has no behaviour yet, so only a plain `check` takes the model");
+  if (model.rewriting)
+    throw Fault(Code::Unsupported, model.rewriting->loc,
+                "this net has no fixed structure, so only `check`, `explore` and `simulate` take it");
   Machine machine{model.ir, model.steps, model.time, model.isTimed(), model.isDense()};
   machine.takesWeightlessBranches = model.takesWeightlessOutcomes;
   machine.concurrency = model.concurrency;

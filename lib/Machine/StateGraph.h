@@ -8,15 +8,16 @@
 
 namespace reknit {
 
-/// States are numbered from 0, which is the initial one.
+/// States are numbered from 0, and the initial ones come first.
 using StateIndex = uint32_t;
 using EdgeIndex = uint64_t;
 using StateSet = llvm::BitVector;
 
-/// A run through a graph, from the initial state.
+/// A run through a graph, from an initial state.
 struct Path {
   std::vector<EdgeIndex> edges;
   Ending ending;
+  StateIndex start = 0;
 };
 
 /// The edges are plain arrays, so that a checker pays no call for one.
@@ -36,6 +37,7 @@ public:
   virtual Trace traceOf(const Path &path) const = 0;
 
   StateIndex size() const { return stateCount; }
+  StateIndex starts() const { return startCount; }
   EdgeIndex edgeCount() const { return totalEdges; }
   std::pair<EdgeIndex, EdgeIndex> edgeRange(StateIndex state) const {
     EdgeIndex first = spans[state] >> degreeBits;
@@ -67,6 +69,7 @@ public:
 
 protected:
   StateIndex stateCount = 0;
+  StateIndex startCount = 1;
   EdgeIndex totalEdges = 0;
   const uint64_t *spans = nullptr;
   const StateIndex *targets = nullptr;

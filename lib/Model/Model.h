@@ -3,6 +3,8 @@
 
 #include "Model/Ir.h"
 
+#include <memory>
+
 namespace reknit {
 
 using ElementId = Id<struct Element>;
@@ -21,6 +23,9 @@ using AutomatonId = Id<struct Automaton>;
 using LocationId = Id<struct Location>;
 using EdgeId = Id<struct Edge>;
 using ChannelId = Id<struct Channel>;
+
+struct Rewriting;
+struct Shop;
 
 enum class StepMode : uint8_t { Single, Any, Maximal };
 enum class TimeMode : uint8_t { Window, Earliest };
@@ -50,6 +55,7 @@ struct Element {
   /// None if the element is always present.
   FeatureId presence;
   /// The position among the elements of its kind. For an instance of an automaton, among those.
+  /// For a port, 1 if it is an input.
   uint32_t index = 0;
 };
 
@@ -284,6 +290,12 @@ struct Model {
   IdVector<FeatureId, Feature> features;
   IdVector<ConfigurationId, Configuration> configurations;
   IdVector<SubsystemId, Subsystem> subsystems;
+
+  /// Instances that have ports and no behaviour yet.
+  std::vector<ElementId> unstableParts;
+  /// Null unless the net rewrites itself or holds nets, or the model has operations to plan.
+  std::shared_ptr<const Rewriting> rewriting;
+  std::shared_ptr<const Shop> shop;
 
   std::vector<Choice> choices;
   std::vector<Reward> rewards;

@@ -22,7 +22,7 @@ const std::map<std::string, Builtin> &builtins() {
       {"enabled", {Op::Enabled, 1, 1}},  {"count", {Op::Count, 1, 1}},
       {"bound", {Op::Bound, 1, 1}},      {"min_time", {Op::MinTime, 1, 1}},
       {"max_time", {Op::MaxTime, 1, 1}}, {"deadlock", {Op::Deadlock, 0, 0}},
-      {"stuck", {Op::Stuck, 0, 0}}};
+      {"stuck", {Op::Stuck, 0, 0}}, {"copies", {Op::Live, 1, 1}}};
   return all;
 }
 
@@ -70,9 +70,9 @@ Operand Elaborator::call(const ast::Expr &expr, Context context, bool needsValue
   return {make(Op::Call, arguments, expr.loc, context, id.index).id, entity.value.enumeration};
 }
 
-Operand Elaborator::inspect(Op op, const Entity &entity, Loc loc) {
+Operand Elaborator::inspect(Op op, Type type, const Entity &entity, Loc loc) {
   if (entity.kind == Kind::Pick)
-    return select(entity, loc, [&](const Entity &item) { return inspect(op, item, loc); });
+    return select(entity, loc, [&](const Entity &item) { return inspect(op, type, item, loc); });
   if (op == Op::Live && entity.kind != Kind::Element) {
     reportKind(entity, loc, "instance, place or transition");
     return {};
@@ -81,7 +81,7 @@ Operand Elaborator::inspect(Op op, const Entity &entity, Loc loc) {
       !element(entity, loc, {ElementKind::Transition, ElementKind::Rule, ElementKind::Edge},
                "transition or rule"))
     return {};
-  return {ir.leaf(op, Type::Bool, entity.index)};
+  return {ir.leaf(op, type, entity.index)};
 }
 
 Operand Elaborator::callBuiltin(const ast::Expr &expr, Context context) {
@@ -96,7 +96,8 @@ Operand Elaborator::callBuiltin(const ast::Expr &expr, Context context) {
     return {ir.leaf(op, Type::Bool)};
   case Op::Live:
   case Op::Enabled:
-    return inspect(op, resolve(arguments[0], context), arguments[0].loc);
+    return inspect(op, name.text == "copies" ? Type::Int : Type::Bool,
+                   resolve(arguments[0], context), arguments[0].loc);
   case Op::Old: {
     Operand operand = value(arguments[0], context.allowing(context.allowed & ~HasEffect));
     operand.id = make(op, {operand.id}, expr.loc, context).id;

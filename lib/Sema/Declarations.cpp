@@ -300,7 +300,7 @@ ElementId Elaborator::createElement(Symbol &symbol, Element element, Scope *scop
     return operand ? ir[operand.id].value : std::clamp<int64_t>(0, type.low, type.high);
   };
 
-  if (decl.as<ast::Place>()) {
+  if (decl.as<ast::Place>() || decl.as<ast::Holder>()) {
     Place place;
     if (declarator.capacity)
       if (auto limit = value(*declarator.capacity, {scope});
@@ -351,9 +351,10 @@ ElementId Elaborator::createElement(Symbol &symbol, Element element, Scope *scop
                : ElementId();
   if (decl.as<ast::Transition>())
     return model.transitions[model.addTransition(std::move(element))].element;
-  if (decl.as<ast::Rule>())
+  if (decl.as<ast::Rule>() || decl.as<ast::Rewrite>())
     return model.rules[model.addRule(std::move(element))].element;
   const auto *port = decl.as<ast::Port>();
+  element.index = port && port->isInput;
   element.kind = !port           ? ElementKind::Instance
                  : port->isEvent ? ElementKind::EventPort
                                  : ElementKind::ConditionPort;
@@ -396,8 +397,9 @@ Scope *Elaborator::instantiate(const ast::Instance &instance, ElementId element,
         isGiven || !declarator.value ? &instance.arguments[i] : &*declarator.value;
     parameter->caller = isGiven ? scope : members;
   }
-  declare(net.body, {members});
-  declareLoaded();
+  declareAtOnce(net.body, {members});
+  if (instance.isUnstable)
+    model.unstableParts.push_back(element);
   return members;
 }
 

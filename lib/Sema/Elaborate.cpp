@@ -2,6 +2,7 @@
 
 #include "Sema/Elaborator.h"
 #include "Sema/Lint.h"
+#include "Sema/Restrictions.h"
 #include "Syntax/Parse.h"
 
 #include <filesystem>
@@ -43,6 +44,7 @@ void Elaborator::run(uint32_t file) {
     finishConfigurations();
     for (auto [node, id, scope] : pendingRules)
       defineRule(*node, id, scope);
+    finishShop();
     finishCoordinators();
     finishSubsystems();
     checkEditedArcs();
@@ -178,6 +180,13 @@ void Elaborator::walk(const ast::Decl &decl, Site site) {
         defineTransition(*node, TransitionId(index), scope);
       } else if (const auto *node = decl.as<ast::Edge>()) {
         defineEdge(*node, EdgeId(index), scope);
+      } else if (const auto *node = decl.as<ast::Rewrite>()) {
+        model.textOrder.push_back(id);
+        definePattern(*node, id, scope);
+      } else if (const auto *node = decl.as<ast::Holder>()) {
+        defineHolder(node->holdsRules, node->contents[&declarator - decl.names.data()], id, scope);
+      } else if (decl.as<ast::Record>()) {
+        addRecord(decl, id, scope);
       } else if (decl.as<ast::Request>()) {
         defineRequest(decl, id, scope);
       } else if (const auto *node = decl.as<ast::Coordinator>()) {
@@ -344,6 +353,10 @@ Model compile(uint32_t file, const CompileOptions &options, Sources &sources,
   sema::Elaborator(model, options, sources, diagnostics).run(file);
   if (!diagnostics.hasErrors())
     checkAutomata(model, diagnostics);
+  if (!diagnostics.hasErrors())
+    sema::checkInterfaces(model, diagnostics);
+  if (!diagnostics.hasErrors() && model.rewriting)
+    sema::checkRewriting(model, diagnostics);
   if (!diagnostics.hasErrors())
     sema::lintSignals(model, diagnostics);
   return model;

@@ -3,6 +3,7 @@
 
 #include "Import/Pnml/Drawing.h"
 #include "Model/Bytecode.h"
+#include "Model/Rewriting.h"
 #include "Sema/Coordination.h"
 #include "Sema/Scope.h"
 #include "Sema/Sema.h"
@@ -38,6 +39,16 @@ private:
     bool isConditional = false;
   };
 
+  /// A tool, a machine or an operation.
+  struct Record {
+    /// Null if it is left out.
+    const ast::Expr *field(std::string_view name) const;
+
+    const ast::Decl *decl;
+    ElementId element;
+    Scope *scope;
+  };
+
   // Elaborate.cpp
   void walk(const ast::Block &block, Site site);
   void walk(const ast::Decl &decl, Site site);
@@ -61,8 +72,31 @@ private:
   // Loading.cpp
   void declareLoaded();
   ElementId declareDrawn(const Drawing::Node &node, FeatureId applies, Site site);
+  ElementId addAbsent(const Drawing::Node &node, Scope *scope);
   void defineLoaded();
   void refuseIfOutranking(ElementId transition, Loc loc);
+
+  // Patterns.cpp
+  Rewriting &rewritingAt(Loc loc);
+  void declareLabel(const ast::Word &name, bool isPlace, Scope *scope);
+  void declareLabels(const Symbol &symbol);
+  std::vector<ElementId> labelsOf(const ast::Expr &name, bool isPlace, Scope *scope);
+  void addPatternArc(Pattern &pattern, Pattern::Arc arc, Loc loc);
+  void definePattern(const ast::Rewrite &node, ElementId element, Scope *scope);
+  void writePattern(const ast::Rewrite &node, Pattern &pattern, Scope *outer);
+  void readPattern(llvm::ArrayRef<Drawing> nets, Pattern &pattern, Scope *scope);
+  void defineHolder(bool holdsRules, llvm::ArrayRef<ast::Expr> content, ElementId element,
+                    Scope *scope);
+  void defineHandling(const ast::Handling &node, TransitionId id, Scope *scope);
+
+  // Records.cpp
+  void addRecord(const ast::Decl &decl, ElementId element, Scope *scope);
+  /// Their positions among the records of that kind.
+  std::vector<uint32_t> recordsNamed(const Record &record, const char *field, const char *kind);
+  Rational amountOf(const Record &record, const char *field,
+                    llvm::ArrayRef<std::pair<size_t, size_t>> position, int otherwise);
+  std::set<int64_t> directionsOf(const ast::Expr *list, Scope *scope);
+  void finishShop();
 
   // Coordination.cpp
   /// Gives the name to the element that is added next, and returns that element's description.
@@ -81,6 +115,8 @@ private:
   Symbol *addSymbol(Scope *scope, const ast::Word &name);
   void bind(Scope *scope, const ast::Word &name, Entity entity);
   void declare(const ast::Block &block, Site site);
+  /// With the names that its files and rewrites bring.
+  void declareAtOnce(const ast::Block &block, Site site);
   void declareNames(const ast::Decl &decl, Site site);
   const ast::Block *expandIf(const ast::Decl &decl, Site site);
   const std::vector<Scope *> &expandFor(const ast::Decl &decl, Site site);
@@ -159,7 +195,7 @@ private:
   static void suggestBuiltins(Suggester &suggester);
   Operand call(const ast::Expr &expr, Context context, bool needsValue = true);
   Operand callBuiltin(const ast::Expr &expr, Context context);
-  Operand inspect(Op op, const Entity &entity, Loc loc);
+  Operand inspect(Op op, Type type, const Entity &entity, Loc loc);
   bool checkArity(const ast::Word &callee, size_t given, size_t least, size_t most, Loc loc);
   Entity createFunction(Symbol &symbol);
 
@@ -276,6 +312,12 @@ private:
   std::vector<const Symbol *> pendingLoads;
   std::map<ConfigurationId, Loaded> loaded;
   std::set<ElementId> outranking;
+  std::map<const ast::Rewrite *, std::vector<Drawing>> drawnRules;
+  std::shared_ptr<Rewriting> rewriting;
+
+  /// By keyword, and where each element is among them.
+  std::map<std::string, std::vector<Record>> records;
+  std::map<ElementId, std::pair<std::string, uint32_t>> recordPositions;
 
   /// Edits, rules and properties wait until every arc and signal is known.
   std::vector<std::pair<const ast::Edit *, Site>> pendingEdits;

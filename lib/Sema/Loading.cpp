@@ -6,7 +6,14 @@
 namespace reknit::sema {
 
 void Elaborator::declareLoaded() {
-  for (const Symbol *symbol : std::exchange(pendingLoads, {})) {
+  std::vector<const Symbol *> waiting = std::exchange(pendingLoads, {});
+  std::ranges::stable_partition(
+      waiting, [](const Symbol *symbol) { return !symbol->decl->as<ast::Rewrite>(); });
+  for (const Symbol *symbol : waiting) {
+    if (symbol->decl->as<ast::Rewrite>()) {
+      declareLabels(*symbol);
+      continue;
+    }
     const ast::Word &path = *symbol->decl->as<ast::Configuration>()->file;
     size_t errors = diagnostics.errors();
     Drawing drawing = readDrawing(readBeside(path), sources, diagnostics);
@@ -22,23 +29,26 @@ void Elaborator::declareLoaded() {
   }
 }
 
+ElementId Elaborator::addAbsent(const Drawing::Node &node, Scope *scope) {
+  ast::Word name{node.name, node.loc};
+  Element element{.name = fullName(name, scope), .loc = node.loc, .parent = scope->owner};
+  ElementId id(model.elements.size());
+  if (node.isPlace) {
+    model.addPlace(element, {.initial = node.marking, .capacity = node.capacity});
+  } else {
+    model.addTransition(element);
+    model.textOrder.push_back(id);
+  }
+  model.features[presence(id)].declared = 0;
+  bind(scope, name, {Entity::Kind::Element, id.index});
+  return id;
+}
+
 ElementId Elaborator::declareDrawn(const Drawing::Node &node, FeatureId applies, Site site) {
   spend(1, node.loc);
-  ast::Word name{node.name, node.loc};
   ElementKind kind = node.isPlace ? ElementKind::Place : ElementKind::Transition;
-  if (!findIn(site.scope, node.name)) {
-    Element element{
-        .name = fullName(name, site.scope), .loc = node.loc, .parent = site.scope->owner};
-    ElementId id(model.elements.size());
-    if (node.isPlace) {
-      model.addPlace(element, {.initial = node.marking, .capacity = node.capacity});
-    } else {
-      model.addTransition(element);
-      model.textOrder.push_back(id);
-    }
-    model.features[presence(id)].declared = 0;
-    bind(site.scope, name, {Entity::Kind::Element, id.index});
-  }
+  if (!findIn(site.scope, node.name))
+    addAbsent(node, site.scope);
   Symbol &symbol = *site.scope->symbols.lookup(node.name);
   const Entity &entity = force(symbol);
   ElementId id(entity.index);

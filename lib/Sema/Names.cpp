@@ -67,6 +67,13 @@ void Elaborator::declare(const ast::Block &block, Site site) {
       declareNames(decl, site);
 }
 
+void Elaborator::declareAtOnce(const ast::Block &block, Site site) {
+  std::vector<const Symbol *> earlier = std::exchange(pendingLoads, {});
+  declare(block, site);
+  declareLoaded();
+  pendingLoads = std::move(earlier);
+}
+
 void Elaborator::declareNames(const ast::Decl &decl, Site site) {
   auto add = [&](const ast::Declarator &declarator) {
     Symbol *symbol = addSymbol(site.scope, declarator.name);
@@ -93,7 +100,8 @@ void Elaborator::declareNames(const ast::Decl &decl, Site site) {
       pendingLoads.push_back(symbol);
   } else {
     for (const ast::Declarator &declarator : decl.names)
-      add(declarator);
+      if (Symbol *symbol = add(declarator); decl.as<ast::Rewrite>())
+        pendingLoads.push_back(symbol);
     if (const auto *choice = decl.as<ast::Choice>())
       declare(choice->members, {site.scope, site.configuration});
   }
@@ -106,10 +114,7 @@ const ast::Block *Elaborator::expandIf(const ast::Decl &decl, Site site) {
   const IfDecl &node = *decl.as<IfDecl>();
   if (Operand test = condition(node.condition, {site.scope})) {
     entry->second = ir.is(test.id, 0) ? &node.otherwise : &node.body;
-    std::vector<const Symbol *> earlier = std::exchange(pendingLoads, {});
-    declare(*entry->second, {site.scope, site.configuration});
-    declareLoaded();
-    pendingLoads = std::move(earlier);
+    declareAtOnce(*entry->second, {site.scope, site.configuration});
   }
   return entry->second;
 }
@@ -126,7 +131,7 @@ const std::vector<Scope *> &Elaborator::expandFor(const ast::Decl &decl, Site si
     Scope *turn = turns.emplace_back(bindIndex(site.scope, node.binder.index, indices, position));
     turn->isTurn = true;
     turn->suffix += indexName(indices, position);
-    declare(node.body, {turn, site.configuration});
+    declareAtOnce(node.body, {turn, site.configuration});
   }
   return turns;
 }

@@ -66,6 +66,9 @@ void Elaborator::defineTransition(const ast::Transition &node, TransitionId id, 
   Operand guard = node.guard ? condition(*node.guard, {scope, withClocks}) : Operand();
   StmtId action = statements(node.action, {scope, inGuard | HasEffect}, {});
 
+  if (node.handling)
+    defineHandling(*node.handling, id, scope);
+
   Transition &transition = model.transitions[id];
   transition.isForced |= node.hasTrigger;
   transition.needsAllSenders = node.needsAll;

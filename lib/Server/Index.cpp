@@ -30,6 +30,12 @@ Index::Index(const std::string &path, const Reader &read) {
   load(path, read(path), global, read);
   for (auto [file, scope] : llvm::zip(files, fileScopes))
     declare(file.declarations, scope, scope);
+  for (auto [node, scope] : labels)
+    if (!find(scope, node->name.text)) {
+      declare(scope, node->name, node->isPlace ? "place" : "transition");
+      // The walk comes by it again.
+      occurrences.pop_back();
+    }
   for (auto [file, scope] : llvm::zip(files, fileScopes))
     walk(file.declarations, scope);
   std::ranges::stable_sort(occurrences, {}, &Occurrence::loc);
@@ -102,6 +108,11 @@ void Index::declare(const ast::Block &block, Scope *scope, Scope *outer) {
           declare(members, parameter.name, "parameter", &parameter);
         declare(net->body, members, members);
       }
+      if (const auto *rewrite = decl.as<ast::Rewrite>())
+        for (const ast::Pattern &pattern : rewrite->patterns)
+          for (const ast::PatternNode &node : pattern.nodes)
+            if (pattern.side.text == "add" && !node.label)
+              labels.emplace_back(&node, scope);
       if (const auto *coordinator = decl.as<ast::Coordinator>()) {
         Scope *members = bodies[&decl] = symbol->members = newScope(scope, decl.loc);
         declare(coordinator->body, members, members);

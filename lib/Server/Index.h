@@ -82,6 +82,7 @@ private:
   void walk(const ast::Signal &signal, Scope *scope);
   void walk(const ast::Edit &edit, Scope *scope);
   void walk(const ast::Use &use, Scope *scope);
+  void walk(const ast::Rewrite &rewrite, Scope *outer);
   void walk(const ast::Body &body, Scope *scope);
   void walk(const ast::Stmt &stmt, Scope *scope);
   void walk(const ast::Decl &decl, Scope *outer);
@@ -98,6 +99,8 @@ private:
   std::deque<Symbol> symbols;
   std::map<const ast::Decl *, Scope *> bodies;
   std::vector<Scope *> fileScopes;
+  /// The nodes that rewrites add, which declare their labels unless something else does.
+  std::vector<std::pair<const ast::PatternNode *, Scope *>> labels;
   std::map<std::string, uint32_t> loaded;
   std::set<uint32_t> libraryFiles;
   Scope *library = newScope(nullptr, {});

@@ -107,6 +107,29 @@ void Index::walk(const ast::Stmt &stmt, Scope *scope) {
   }
 }
 
+/// A node without `as` is a use of its label.
+void Index::walk(const ast::Rewrite &rewrite, Scope *outer) {
+  Scope *scope = newScope(outer, outer->range);
+  for (const ast::Pattern &pattern : rewrite.patterns)
+    for (const ast::PatternNode &node : pattern.nodes)
+      if (node.label || node.takesAny)
+        declare(scope, node.name, node.isPlace ? "place" : "transition");
+      else
+        use(node.name, find(outer, node.name.text));
+  for (const ast::Pattern &pattern : rewrite.patterns) {
+    for (const ast::PatternNode &node : pattern.nodes) {
+      walk(node.label, pattern.side.text == "add" ? scope : outer);
+      walk(node.tokens, scope);
+    }
+    for (const auto &[from, to] : pattern.arcs)
+      for (const ast::Arc *end : {&from, &to})
+        if (llvm::none_of(pattern.nodes, [&](auto &node) { return node.name.loc == end->node.loc; }))
+          walk(*end, scope);
+  }
+  walk(rewrite.guards, scope);
+  walk(rewrite.action, scope);
+}
+
 void Index::walk(const ast::Decl &decl, Scope *outer) {
   Scope *scope = outer;
   for (const ast::Declarator &declarator : decl.names)
@@ -130,6 +153,15 @@ void Index::walk(const ast::Decl &decl, Scope *outer) {
     each(node->arguments);
   } else if (const auto *node = decl.as<ast::Transition>()) {
     each(node->inputs, node->outputs, node->senders, node->guard, node->uses, node->action);
+    if (node->handling)
+      each(node->handling->fired);
+  } else if (const auto *node = decl.as<ast::Rewrite>()) {
+    walk(*node, scope);
+  } else if (const auto *node = decl.as<ast::Holder>()) {
+    each(node->contents);
+  } else if (const auto *node = decl.as<ast::Record>()) {
+    for (const auto &field : node->fields)
+      each(field.second);
   } else if (const auto *node = decl.as<ast::Signal>()) {
     each(*node);
   } else if (const auto *node = decl.as<ast::Edit>()) {

@@ -5,7 +5,7 @@
 #include "Machine/StepBuilder.h"
 #include "Machine/Trace.h"
 #include "Simulation/Plan.h"
-#include "Simulation/Random.h"
+#include "Support/Random.h"
 
 namespace reknit::simulation {
 

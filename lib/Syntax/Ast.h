@@ -179,6 +179,7 @@ struct Net {
 struct Instance {
   Word net;
   std::vector<Expr> arguments;
+  bool isUnstable = false;
 };
 
 struct Port {
@@ -192,6 +193,12 @@ struct Use {
   Expr amount;
 };
 
+/// `fires` or `transforms`.
+struct Handling {
+  Word verb;
+  std::vector<Expr> fired;
+};
+
 struct Transition {
   std::vector<Arc> inputs;
   std::vector<Arc> outputs;
@@ -201,6 +208,7 @@ struct Transition {
   std::optional<Expr> guard;
   Body action;
   std::vector<Use> uses;
+  std::optional<Handling> handling;
 };
 
 struct Configuration {
@@ -237,6 +245,41 @@ struct Request {
   Expr target;
   /// It has only an `on` and a `when`.
   Transition sending;
+};
+
+struct PatternNode {
+  Word name;
+  bool isPlace = false;
+  /// What follows `as`.
+  bool takesAny = false;
+  std::optional<Expr> label;
+  std::optional<Expr> tokens;
+};
+
+/// `keep`, `remove`, `add` or `unless`, with its block.
+struct Pattern {
+  Word side;
+  std::vector<PatternNode> nodes;
+  /// From and to, those that transitions list included.
+  std::vector<std::pair<Arc, Arc>> arcs;
+};
+
+struct Rewrite {
+  std::vector<Pattern> patterns;
+  std::vector<Expr> guards;
+  Body action;
+  std::optional<Word> file;
+};
+
+/// A `net place` or a `rule place`. It has the content of each of its names.
+struct Holder {
+  bool holdsRules = false;
+  std::vector<std::vector<Expr>> contents;
+};
+
+/// A tool, a machine or an operation.
+struct Record {
+  std::vector<std::pair<Word, Expr>> fields;
 };
 
 struct Choice {
@@ -306,7 +349,7 @@ struct Decl {
   using Node = std::variant<Import, Semantics, Const, Var, Place, Def, Enum, Function, Net,
                             Instance, Port, Transition, Signal, Configuration, Rule, Edit, Property,
                             Choice, Resource, Reward, Clock, Channel, Location, Edge, For<Decl>,
-                            If<Decl>, Coordinator, Allow, Request>;
+                            If<Decl>, Coordinator, Allow, Request, Rewrite, Holder, Record>;
   /// Kept apart because the kinds differ much in size.
   std::unique_ptr<Node> node;
 

@@ -71,6 +71,19 @@ ast::Decl::Node Builder::declaration(P::DeclarationContext *context,
   }
   if (context->coordinatorDecl() || context->allowDecl() || context->requestDecl())
     return coordinatorPart(context, names);
+  if (auto *decl = context->rewriteDecl()) {
+    names.push_back(named(decl->name(), decl->dimensions()));
+    return rewrite(decl);
+  }
+  if (auto *decl = context->holderDecl())
+    return holder(decl, names);
+  if (auto *decl = context->recordDecl()) {
+    names.push_back(named(decl->name(), decl->dimensions()));
+    ast::Record record;
+    for (P::FieldContext *field : decl->field())
+      record.fields.emplace_back(declaredName(field->name()), initializer(field->initializer()));
+    return record;
+  }
   if (auto *decl = context->propertyDecl()) {
     names.push_back(named(decl->name(), decl->dimensions()));
     return property(decl);
@@ -119,7 +132,7 @@ ast::Decl::Node Builder::element(P::DeclarationContext *context,
   }
   if (auto *decl = context->instanceDecl()) {
     names.push_back(named(decl->name(0), decl->dimensions()));
-    return ast::Instance{name(decl->name(1)), arguments(decl->arguments())};
+    return ast::Instance{name(decl->name(1)), arguments(decl->arguments()), decl->unstable != nullptr};
   }
   if (auto *decl = context->ruleDecl()) {
     names.push_back(named(decl->name(), decl->dimensions()));
@@ -261,6 +274,8 @@ ast::Transition Builder::transition(P::TransitionDeclContext *context) {
                        .action = action(context->action()),
                        .uses = uses(context->uses())};
   addTrigger(context->trigger(), node);
+  if (P::HandlingContext *handling = context->handling())
+    node.handling = {word(handling->verb), postfixes(handling)};
   return node;
 }
 

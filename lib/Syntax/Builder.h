@@ -89,6 +89,12 @@ private:
   ast::Stmt ifStatement(P::IfStatementContext *context);
   ast::Stmt assignment(P::AssignmentContext *context);
 
+  // BuildRewrites.cpp
+  ast::PatternNode patternNode(P::NameContext *own, P::LabelContext *label, bool isPlace);
+  ast::Pattern pattern(P::RewritePartContext *context);
+  ast::Rewrite rewrite(P::RewriteDeclContext *context);
+  ast::Holder holder(P::HolderDeclContext *context, std::vector<ast::Declarator> &names);
+
   uint32_t file;
   const Sources &sources;
   Diagnostics &diagnostics;

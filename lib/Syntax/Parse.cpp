@@ -27,7 +27,7 @@ const Dialect &dialect() {
            "return",    "rule",      "semantics", "transition",    "var",       "choice",
            "automaton", "broadcast", "chan",      "clock",         "committed", "edge",
            "location",  "urgent",    "resource",  "reward",        "while",     "coordinator",
-           "allow",     "critical",  "request"},
+           "allow",     "critical",  "request", "unstable", "rewrite", "tool", "machine", "operation"},
       .closers = {"}"},
       .reserved = {"true", "false", "inf", "none", "any", "all", "forall", "exists", "sum", "int",
                    "bool", "real", "place", "AX", "AF", "AG", "EX", "EF", "EG"},

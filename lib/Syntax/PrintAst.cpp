@@ -153,6 +153,8 @@ private:
     if (node.hasTrigger)
       text += (node.needsAll ? " on all" : " on any") + group("(", node.senders, ")");
     text += clause(" when ", node.guard) + group(" uses ", node.uses, "");
+    if (node.handling)
+      text += " " + node.handling->verb.text + group(" ", node.handling->fired, "");
     nest(node.action);
   }
 
@@ -166,6 +168,30 @@ private:
             clause(" when ", node.guard) + group(" uses ", node.uses, "") +
             group(" over ", node.over, "") + group(" forbids ", node.forbids, "");
     nest(node.body);
+  }
+
+  void finish(const Rewrite &node) {
+    text += clause(" load ", node.file) + group(" when ", node.guards, "");
+    for (const Pattern &pattern : node.patterns) {
+      line("  ");
+      text += pattern.side.text;
+      for (const PatternNode &item : pattern.nodes)
+        text += (item.isPlace ? " place " : " transition ") + item.name.text +
+                (item.takesAny ? " as any" : clause(" as ", item.label)) + clause(" = ", item.tokens);
+      for (const auto &[from, to] : pattern.arcs)
+        text += " arc " + show(from) + " -> " + show(to);
+    }
+    nest(node.action);
+  }
+
+  void finish(const Holder &node) {
+    for (const std::vector<Expr> &content : node.contents)
+      text += " [" + show(content) + "]";
+  }
+
+  void finish(const Record &node) {
+    for (const auto &[key, value] : node.fields)
+      text += " " + key.text + "=" + show(value);
   }
 
   void finish(const Coordinator &node) { nest(node.body); }

@@ -24,6 +24,13 @@ find_library(GMPXX_LIBRARY gmpxx REQUIRED)
 add_library(Gmp INTERFACE)
 target_link_libraries(Gmp INTERFACE ${GMPXX_LIBRARY} ${GMP_LIBRARY})
 
+find_path(NAUTY_INCLUDE nauty.h PATH_SUFFIXES nauty REQUIRED)
+find_path(NAUTY_SPARSE_INCLUDE nausparse.h PATH_SUFFIXES nauty REQUIRED)
+find_library(NAUTY_LIBRARY nauty REQUIRED)
+add_library(Nauty INTERFACE)
+target_include_directories(Nauty SYSTEM INTERFACE ${NAUTY_INCLUDE} ${NAUTY_SPARSE_INCLUDE})
+target_link_libraries(Nauty INTERFACE ${NAUTY_LIBRARY})
+
 add_library(Llvm INTERFACE)
 target_include_directories(Llvm SYSTEM INTERFACE ${LLVM_INCLUDE_DIRS})
 # LLVM lists libraries such as Z3 that we never call; loading them would slow every start.

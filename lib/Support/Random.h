@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstdint>
 
-namespace reknit::simulation {
+namespace reknit {
 
 class Random {
 public:
@@ -47,4 +47,4 @@ private:
   std::array<uint64_t, 4> state{};
 };
 
-} // namespace reknit::simulation
+} // namespace reknit

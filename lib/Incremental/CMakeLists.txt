@@ -1,0 +1,1 @@
+reknit_library(Incremental PUBLIC ReknitExplicit ReknitLogic)

@@ -1,0 +1,1 @@
+reknit_library(Optimize PUBLIC ReknitModel)

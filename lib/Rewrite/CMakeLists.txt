@@ -1,0 +1,1 @@
+reknit_library(Rewrite PUBLIC ReknitExplicit PRIVATE Nauty)
