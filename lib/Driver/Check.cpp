@@ -130,6 +130,14 @@ private:
             {{Code::UnsupportedProperty, property.refusal.loc, result.reason, {}}, std::nullopt});
         return nullptr;
       }
+      if (options.source && ir.needsSampling(property.formula)) {
+        result.reason = fmt::format("the {} engine makes no random runs; use `P` or `R`", options.source->name);
+        return nullptr;
+      }
+      if (options.source && !ticking)
+        ticking = makeGraphEngine(machine, budget, *options.source);
+      if (options.source)
+        return ticking.get();
       if (machine.ir.needsSampling(property.formula)) {
         checkSampled(machine, property.formula);
         if (!sampler)
@@ -193,11 +201,6 @@ private:
     return {{.slack = std::max(options.precision / 1000, finest)},
             {.slack = finest},
             {.isExact = true, .operations = patience}};
-  }
-
-  Value constant(ExprId id) const {
-    return ir[id].op == Op::Infinity ? Value{Type::Int, 0, true}
-                                     : Value{ir[id].type, ir.number(id)};
   }
 
   bool isPrecise(const Value &value) const {
@@ -281,7 +284,7 @@ private:
 
   void judge(const Property &property, Engine *engine, Result &result) {
     if (property.expected)
-      result.expected = constant(property.expected);
+      result.expected = constantValue(ir, property.expected);
     try {
       if (engine)
         settle(property, *engine, result);
@@ -317,8 +320,50 @@ ExprId scheduledMeasure(const Ir &ir, const Property &property) {
   return id && !ir.needsSampling(id) && markov::Analysis::hasStrategy(ir[id]) ? id : ExprId();
 }
 
+Value constantValue(const Ir &ir, ExprId id) {
+  return ir[id].op == Op::Infinity ? Value{Type::Int, 0, true} : Value{ir[id].type, ir.number(id)};
+}
+
+ExprId degradedForm(Ir &ir, ExprId formula) {
+  const Expr &expr = ir[formula];
+  if (expr.op == Op::AllUntil)
+    return ir.make(Op::ExistsUntil, expr.operands, expr.loc, expr.value);
+  if (expr.op == Op::And) {
+    std::vector<ExprId> parts;
+    for (ExprId operand : expr.operands) {
+      ExprId weaker = degradedForm(ir, operand);
+      parts.push_back(weaker ? weaker : operand);
+    }
+    return ir.all(parts) == formula ? ExprId() : ir.all(parts);
+  }
+  if (expr.op != Op::Not)
+    return {};
+  const Expr &inner = ir[expr.operands[0]];
+  return inner.op == Op::ExistsUntil ? ir.negation(ir.make(Op::AllUntil, inner.operands, inner.loc, inner.value))
+         : inner.op == Op::ExistsNext ? ir.next(false, inner.operands[0], ir.negation(inner.operands[1]))
+                                      : ExprId();
+}
+
 Report check(const Machine &machine, const Budget &budget, const CheckOptions &options) {
-  return Session(machine, budget, options).run();
+  Report report = Session(machine, budget, options).run();
+  if (!options.degrades)
+    return report;
+  Machine weaker = machine;
+  weaker.properties.clear();
+  std::vector<Result *> failures;
+  for (auto [property, result] : llvm::zip(machine.properties, report.results))
+    if (ExprId form = result.status == Status::Failed && !property.expected
+                          ? degradedForm(weaker.ir, property.formula) : ExprId()) {
+      weaker.properties.emplace_back(property).formula = form;
+      failures.push_back(&result);
+    }
+  if (failures.empty())
+    return report;
+  Report second = Session(weaker, budget, options).run();
+  for (auto [failure, result] : llvm::zip(failures, second.results))
+    if (result.status == Status::Passed)
+      failure->status = Status::Degraded;
+  return report;
 }
 
 } // namespace reknit

@@ -50,6 +50,16 @@ Note missedWindow(const Machine &machine, CommandId command);
 /// Its search may throw Declined.
 std::unique_ptr<Engine> makeZoneEngine(const Machine &machine, const Budget &budget);
 
+/// A search that is not of a Machine's own moves.
+struct GraphSource {
+  const char *name;
+  /// Then a formula holds if it does in each of them.
+  bool mayHaveSeveralStarts;
+  std::function<std::unique_ptr<Exploration>(const Machine &, const ExploreOptions &)> search;
+};
+
+std::unique_ptr<Engine> makeGraphEngine(const Machine &machine, const Budget &budget, const GraphSource &source);
+
 /// Throws a Fault unless simulation can answer all of a formula.
 void checkSampled(const Machine &machine, ExprId id);
 

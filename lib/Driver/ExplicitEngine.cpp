@@ -1,7 +1,7 @@
 // Answers questions from the explicit search: as states go by, or on the graph that it stored.
 
 #include "Driver/Contestant.h"
-#include "Logic/Checker.h"
+#include "Driver/GraphReader.h"
 
 namespace reknit {
 namespace {
@@ -73,37 +73,10 @@ public:
   Finding answer(ExprId id, const markov::Accuracy &wanted) override {
     if (auto finding = findings.find(id); finding != findings.end())
       return finding->second;
-    if (!checker)
-      return {.reason = graphLimit};
-    accuracy = wanted;
-    if (numbers)
-      numbers->restsOnZeroTimeCycle = false;
-    try {
-      Finding finding = isMeasure(ir[id].op) || ir[id].op == Op::Filter
-                            ? Finding{Value::within(ir[id].type, analysis().valueOf(id))}
-                            : fromChecker(id);
-      finding.restsOnZeroTimeCycle |= numbers && numbers->restsOnZeroTimeCycle;
-      return finding;
-    } catch (const StateFault &fault) {
-      throw TracedFault{{fault.diagnostic(), space->traceTo(fault.state)}};
-    }
+    return reader ? reader->answer(id, wanted) : Finding{.reason = graphLimit};
   }
 
-  std::optional<Scheduler> schedulerFor(ExprId measure) override {
-    Value optimum = Value::within(Type::Real, analysis().valueOf(measure));
-    markov::Strategy strategy = analysis().strategyFor(measure);
-    Scheduler scheduler{optimum,
-                        Value::within(Type::Real, strategy.achieved),
-                        {space->labels().begin(), space->labels().end()},
-                        {}};
-    for (const markov::Strategy::Decision &decision : strategy.decisions) {
-      Scheduler::Decision &own = scheduler.decisions.emplace_back(
-          Scheduler::Decision{space->valuesOf(decision.state), decision.left, {}});
-      for (auto [label, target] : decision.branches)
-        own.branches.emplace_back(label, space->valuesOf(target));
-    }
-    return scheduler;
-  }
+  std::optional<Scheduler> schedulerFor(ExprId measure) override { return reader->schedulerFor(measure); }
 
 private:
   struct Search {
@@ -151,9 +124,7 @@ private:
                : space->ranOutOfMemory ? Standing::OutOfMemory
                                        : Standing::GaveUp;
     if (space->isComplete && own.keepsEdges)
-      checker.emplace(machine, *space, budget, [this](ExprId threshold, const StateSet &among) {
-        return analysis().statesWhere(threshold, among);
-      });
+      reader.emplace(machine, *space, budget, options.isOrdered && !rereadsEdges);
     else
       space.reset();
     if (standing == Standing::Settled)
@@ -175,29 +146,6 @@ private:
     return llvm::all_of(goalOf, [&](const auto &entry) { return knows(entry.first); });
   }
 
-  markov::Analysis &analysis() {
-    if (failure)
-      std::rethrow_exception(failure);
-    try {
-      if (!numbers)
-        numbers.emplace(machine, *space,
-                        markov::Mdp(machine, *space, budget,
-                                    [&](StateIndex state) {
-                                      if (options.isOrdered && !rereadsEdges)
-                                        space->discardEdgesBefore(state);
-                                    }),
-                        [this](ExprId formula, const StateSet &among) {
-                          return checker->states(formula, among);
-                        });
-    } catch (...) {
-      // Some edges may be gone, so there is no second try.
-      failure = std::current_exception();
-      throw;
-    }
-    numbers->accuracy = accuracy;
-    return *numbers;
-  }
-
   Finding unknown(const std::string &limit) const {
     return {.reason = space->error ? "the model has an error" : limit};
   }
@@ -214,15 +162,6 @@ private:
     Finding finding{Value{ir[id].type, *answer.value}};
     if (answer.witness && kind != Goal::Kind::Initial)
       finding.trace = space->traceTo(*answer.witness);
-    return finding;
-  }
-
-  Finding fromChecker(ExprId id) {
-    Checker::Result result = checker->check(id);
-    Finding finding{Value{ir[id].type, result.value, result.value == infinity}};
-    if (result.path)
-      finding.trace = space->traceOf(*result.path);
-    finding.restsOnZeroTimeCycle = result.restsOnZeroTimeCycle;
     return finding;
   }
 
@@ -243,11 +182,8 @@ private:
   Report found;
   std::unique_ptr<Exploration> space;
   std::string graphLimit;
-  std::optional<Checker> checker;
-  std::optional<markov::Analysis> numbers;
-  std::exception_ptr failure;
+  std::optional<GraphReader> reader;
   bool rereadsEdges = false;
-  markov::Accuracy accuracy;
 };
 
 } // namespace

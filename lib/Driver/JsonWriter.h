@@ -12,6 +12,12 @@ public:
   explicit JsonWriter(unsigned indent) : json(indent) {}
 
   void text(llvm::StringRef key, const std::string &value) { json.attributeText(key, value); }
+  void texts(llvm::StringRef key, llvm::ArrayRef<std::string> values) {
+    json.attributeArray(key, [&] {
+      for (const std::string &value : values)
+        json.item(value);
+    });
+  }
   void real(llvm::StringRef key, double value);
   void value(llvm::StringRef key, const Value &value);
   void interval(llvm::StringRef key, const Value::Interval &bounds);

@@ -91,4 +91,11 @@ Machine Loader::machine(const std::vector<Definition> &definitions, Diagnostics 
   return imported;
 }
 
+Subject Loader::subject(const std::vector<Definition> &definitions, Diagnostics &diagnostics) {
+  if (format == Format::Prism)
+    return Subject(machine(definitions, diagnostics));
+  Model source = model(definitions, diagnostics);
+  return diagnostics.hasErrors() ? Subject() : Subject(std::move(source));
+}
+
 } // namespace reknit

@@ -1,7 +1,7 @@
 // Reads a model in whichever format its content has.
 #pragma once
 
-#include "Machine/Machine.h"
+#include "Driver/Subject.h"
 #include "Model/CompileOptions.h"
 
 namespace reknit {
@@ -24,6 +24,8 @@ public:
   /// These are whole only if no error was reported. A PRISM model has no Model.
   Model model(const std::vector<Definition> &definitions, Diagnostics &diagnostics);
   Machine machine(const std::vector<Definition> &definitions, Diagnostics &diagnostics);
+  /// This one also takes rewrites and unstable parts.
+  Subject subject(const std::vector<Definition> &definitions, Diagnostics &diagnostics);
 
   bool isRkn() const { return format == Format::Rkn; }
   bool isPrism() const { return format == Format::Prism; }

@@ -3,10 +3,14 @@
 #include "Driver/Main.h"
 
 #include "Driver/Analyze.h"
+#include "Driver/Configurations.h"
 #include "Driver/Console.h"
+#include "Driver/Fillings.h"
 #include "Driver/FormatFiles.h"
 #include "Driver/Render.h"
+#include "Driver/RewriteRuns.h"
 #include "Driver/TestModels.h"
+#include "Rewrite/Search.h"
 #include "Support/Parallel.h"
 #include "Support/Terminal.h"
 #include "Syntax/Parse.h"
@@ -88,6 +92,11 @@ private:
     }
     open(plot, options.plotPath);
     open(page, options.reportPath);
+    if (options.verb == Verb::Optimize) {
+      catchInterrupts();
+      runs[0].report.optimum = findOptimum(loader, options.constants, options.optimizing, options.checking, budget, diagnostics);
+      return;
+    }
     for (size_t i = 0; i < options.constants.size() && !Budget::isInterrupted(); ++i) {
       if (i > 0)
         runs.emplace_back();
@@ -126,32 +135,35 @@ private:
   }
 
   void runWith(Loader &loader, const std::vector<Definition> &definitions) {
-    Machine compiled = loader.machine(definitions, diagnostics);
+    Subject subject = loader.subject(definitions, diagnostics);
     if (diagnostics.hasErrors())
       return;
+    // Lowering refuses a model at the line that makes it special.
+    if (!subject.isPlain() && (options.verb == Verb::Analyze || isByConfiguration() ||
+                               (subject.opening && options.verb != Verb::Check)))
+      loader.machine(definitions, diagnostics);
     std::vector<std::string> numbers;
     llvm::copy_if(options.simulating.watches, std::back_inserter(numbers),
-                  [&](const std::string &watch) { return needsFormula(compiled, watch); });
+                  [&](const std::string &watch) { return needsFormula(*subject.machine, watch); });
     if (!numbers.empty()) {
       loader.askFor(numbers);
-      compiled = loader.machine(definitions, diagnostics);
+      subject = loader.subject(definitions, diagnostics);
     } else if (options.verb != Verb::Check) {
-      compiled.properties.clear();
+      subject.machine->properties.clear();
     }
     if (diagnostics.hasErrors())
       return;
-    if (Diagnostics repeated; (page || options.verb == Verb::Analyze) && !loader.isPrism() &&
-                              !options.constants.isSwept())
+    if (Diagnostics repeated; (page || options.verb == Verb::Analyze || isByConfiguration()) && !loader.isPrism() &&
+                              subject.isPlain() && !options.constants.isSwept())
       model = loader.model(definitions, repeated);
-    if (plot && options.verb == Verb::Check && !options.constants.isSwept() &&
-        llvm::none_of(compiled.properties, [&](const Property &property) {
-          return compiled.ir.needsSampling(property.formula);
+    const Machine &machine = *(runs.back().machine = subject.machine);
+    if (plot && options.verb == Verb::Check && !options.constants.isSwept() && !isByConfiguration() &&
+        llvm::none_of(machine.properties, [&](const Property &property) {
+          return machine.ir.needsSampling(property.formula);
         }))
       throw Fault(
           Code::BadOption, {},
           "--plot draws a sweep or a `Pr`; give a constant several values, as in `-D N=2..10`");
-    const Machine &machine =
-        *(runs.back().machine = std::make_unique<Machine>(std::move(compiled)));
     if (options.verb == Verb::Check && machine.properties.empty())
       diagnostics
           .report(Code::NoProperties, {},
@@ -161,20 +173,43 @@ private:
     takeDiagnostics();
     if (!options.simulating.isInteractive)
       catchInterrupts();
-    options.verb == Verb::Check     ? check(machine)
-    : options.verb == Verb::Explore ? explore(machine)
+    isByConfiguration()             ? checkConfigurations(subject.machine)
+    : options.verb == Verb::Check   ? check(subject)
+    : options.verb == Verb::Explore ? explore(subject)
     : options.verb == Verb::Analyze ? analyze(machine)
-                                    : simulate(machine);
+                                    : simulate(subject);
   }
 
-  void simulate(const Machine &machine) {
+  bool isByConfiguration() const { return options.checksEachConfiguration || options.checksLayers; }
+
+  void checkConfigurations(const std::shared_ptr<Machine> &machine) {
+    if (options.checksLayers && !model)
+      throw Fault(Code::BadOption, {}, "--layered needs a net, and this is a PRISM model");
+    std::vector<Run> found = options.checksLayers
+            ? checkByLayers(machine, *model, budget, options.checking)
+            : checkEachConfiguration(machine, model ? &*model : nullptr, budget, options.checking);
+    std::vector<Incident> warnings = std::move(runs[0].report.incidents);
+    runs.clear();
+    for (Run &run : found) {
+      std::vector<Incident> incidents = std::exchange(run.report.incidents, std::exchange(warnings, {}));
+      runs.push_back(std::move(run));
+      for (Incident &incident : incidents)
+        announce(std::move(incident));
+    }
+    // The page draws one configuration, and these traces start in several.
+    model.reset();
+  }
+
+  void simulate(const Subject &subject) {
+    const Machine &machine = *subject.machine;
     const SimulateOptions &own = options.simulating;
     uint64_t seed = options.checking.sampling.seed;
+    uint32_t trace = own.replayPath.empty() ? 0 : sources.add(own.replayPath, readText(own.replayPath));
     checkStart(machine);
-    adopt(own.isInteractive
+    adopt(subject.view ? runRewriting(subject, own, seed, trace, sources, budget)
+          : own.isInteractive
               ? play(machine, own, seed, [&](const std::string &text) { console.print(text); })
-          : !own.replayPath.empty()
-              ? replay(machine, own, sources.add(own.replayPath, readText(own.replayPath)), sources)
+          : trace != 0 ? replay(machine, own, trace, sources)
               : reknit::simulate(machine, own, seed, budget));
   }
 
@@ -200,8 +235,14 @@ private:
       files[i]->commit();
   }
 
-  void check(const Machine &machine) {
+  void check(const Subject &subject) {
+    const Machine &machine = *subject.machine;
     std::optional<OutputFile> file;
+    if (!options.savedConstraintsPath.empty() || !options.constraintsPath.empty()) {
+      open(file, options.savedConstraintsPath);
+      adopt(checkWithConstraints(subject, options, file ? &*file : nullptr, sources, budget, diagnostics));
+      return;
+    }
     open(file, options.strategyPath);
     if (file && llvm::none_of(machine.properties, [&](const Property &property) {
           return bool(scheduledMeasure(machine.ir, property));
@@ -209,7 +250,7 @@ private:
       throw Fault(
           Code::BadOption, {},
           "--strategy needs a property that is one `P`, `R` or `T` over `F`, `G`, `U` or `W`");
-    adopt(reknit::check(machine, budget, options.checking));
+    adopt(reknit::check(subject, budget, options.checking));
     if (file && llvm::any_of(runs.back().report.results,
                              [](const Result &result) { return result.scheduler.has_value(); })) {
       writeStrategies(runs.back().report, machine, *file);
@@ -217,7 +258,8 @@ private:
     }
   }
 
-  void explore(const Machine &machine) {
+  void explore(const Subject &subject) {
+    const Machine &machine = *subject.machine;
     std::optional<OutputFile> file;
     open(file, options.graphPath);
     EngineKind wanted = options.checking.engine;
@@ -226,15 +268,16 @@ private:
                   wanted == EngineKind::Zones
                       ? "--graph draws states, and not zones; leave out `--engine zones`"
                       : "--graph draws states one by one; leave out `--engine symbolic`");
+    if (subject.isPlain())
     EngineChoice(machine, file && wanted == EngineKind::Auto ? EngineKind::Digital : wanted, budget)
         .engineFor({});
     if (!file) {
-      adopt(reknit::check(machine, budget, options.checking));
+      adopt(reknit::check(subject, budget, options.checking));
       return;
     }
-    std::unique_ptr<Exploration> space = reknit::explore(
-        machine, {.isChecking = true, .keepsEdges = true, .keepsLabels = true, .isOrdered = true},
-        budget);
+    ExploreOptions wishes{.isChecking = true, .keepsEdges = true, .keepsLabels = true, .isOrdered = true};
+    std::unique_ptr<Exploration> space = subject.view ? rewrite::search(*subject.model, *subject.view, machine, wishes, budget)
+                                                      : reknit::explore(machine, wishes, budget);
     Report found{Statistics::of(*space, machine)};
     if (space->error)
       found.incidents.push_back(*space->error);
@@ -267,9 +310,10 @@ private:
     const Run &run = runs.front();
     bool hasResults = llvm::any_of(
         runs, [](const Run &one) { return one.report.statistics || !one.report.results.empty(); });
-    if (plot && hasResults)
+    const std::optional<Optimum> &optimum = run.report.optimum;
+    if (plot && (hasResults || optimum))
       guarded([&] {
-        plot->write(renderPlot(runs));
+        plot->write(optimum ? renderOptimumPlot(*optimum) : renderPlot(runs));
         plot->commit();
       });
     if (page && hasResults)
@@ -281,8 +325,12 @@ private:
     bool simulates = options.verb == Verb::Simulate;
     if (options.json)
       console.print(renderJson(runs, sources));
+    else if (optimum)
+      console.print((options.csv ? renderOptimumCsv : renderOptimum)(*optimum));
     else if (hasResults && options.csv)
       console.print(simulates ? renderCurves(runs) : renderCsv(runs));
+    else if (hasResults && isByConfiguration())
+      console.print(renderConfigurations(runs, style));
     else if (hasResults && options.constants.isSwept())
       console.print(renderTable(runs));
     else if (hasResults && !run.report.portraits.empty() && !run.report.hasErrors())

@@ -3,12 +3,13 @@
 
 #include "Driver/Check.h"
 #include "Driver/Export.h"
+#include "Driver/Optimize.h"
 #include "Driver/Simulate.h"
 #include "Driver/Sweep.h"
 
 namespace reknit {
 
-enum class Verb : uint8_t { Check, Explore, Analyze, Simulate, Dump, Export, Format, Test, Serve };
+enum class Verb : uint8_t { Check, Explore, Analyze, Simulate, Optimize, Dump, Export, Format, Test, Serve };
 
 struct Options {
   Verb verb = Verb::Check;
@@ -16,6 +17,14 @@ struct Options {
   Sweep constants;
   CheckOptions checking;
   SimulateOptions simulating;
+  OptimizeOptions optimizing;
+  bool checksEachConfiguration = false;
+  bool checksLayers = false;
+  /// To write, and to read.
+  std::string savedConstraintsPath;
+  std::string constraintsPath;
+  /// An unstable part, and the file of a candidate for it.
+  std::vector<std::pair<std::string, std::string>> fillings;
   std::string reportPath;
   std::string graphPath;
   std::string strategyPath;

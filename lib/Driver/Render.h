@@ -26,6 +26,7 @@ bool isRemark(llvm::StringRef event);
 /// The table of a trace, with the waits between its steps left to the time column.
 std::string renderTrace(const Trace &trace, const Machine &machine);
 std::string renderResults(const Report &report, const Machine &machine, TextStyle style);
+std::string renderResultLines(llvm::ArrayRef<Result> results, const Machine &machine, TextStyle style);
 std::string renderSummary(const Report &report);
 std::string renderSimulation(const Report &report, const Machine &machine, TextStyle style);
 std::string renderAnalysis(const Report &report, const Machine &machine, TextStyle style);
@@ -35,6 +36,8 @@ std::string renderJson(llvm::ArrayRef<Run> runs, const Sources &sources);
 void writeStrategies(const Report &report, const Machine &machine, OutputFile &file);
 
 std::string renderTable(llvm::ArrayRef<Run> runs);
+/// Of runs that are one for each configuration.
+std::string renderConfigurations(llvm::ArrayRef<Run> runs, TextStyle style);
 std::string renderCsv(llvm::ArrayRef<Run> runs);
 bool hasPlot(llvm::ArrayRef<Run> runs);
 std::string renderPlot(llvm::ArrayRef<Run> runs);
@@ -54,5 +57,7 @@ std::string describeChanges(const Trace::Step &step, const Machine &machine);
 /// Each is empty where there is nothing to say.
 std::string describeValue(const Result &result);
 std::string describeSampling(const Result &result);
+/// The lines under a conditional or degraded result.
+std::string describeProviso(const Result &result);
 
 } // namespace reknit

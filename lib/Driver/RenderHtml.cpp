@@ -132,7 +132,6 @@ std::string pictureOf(const Model *model) {
 } // namespace
 
 std::string renderHtml(llvm::ArrayRef<Run> runs, const Model *model, const Sources &sources) {
-  static constexpr const char *statuses[] = {"passed", "failed", "computed", "unknown"};
   std::string results;
   auto add = [&](const char *status, const std::string &title, const std::string &more,
                  const std::optional<Trace> &trace, const Machine *machine) {
@@ -146,12 +145,12 @@ std::string renderHtml(llvm::ArrayRef<Run> runs, const Model *model, const Sourc
                              xmlEscaped(constant.name), xmlEscaped(constant.value),
                              &constant == &run.constants.back() ? "</h2>" : "");
     for (const Result &result : run.report.results)
-      add(statuses[size_t(result.status)],
+      add(statusName(result.status),
           fmt::format("{} {}", xmlEscaped(result.name), xmlEscaped(describeValue(result))),
           fmt::format("<pre>{}</pre><p>{}</p>\n", xmlEscaped(result.formula),
                       xmlEscaped(result.status == Status::Unknown ? result.reason
-                                                                  : describeSampling(result))),
-          result.trace, run.machine.get());
+                                                                  : describeSampling(result) + describeProviso(result))),
+          result.trace, (result.machine ? result.machine : run.machine).get());
     for (const Incident &incident : run.report.incidents)
       add(isError(incident.diagnostic.code) ? "error" : "warning",
           xmlEscaped(incident.diagnostic.message),

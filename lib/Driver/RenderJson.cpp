@@ -28,6 +28,8 @@ public:
       machine = runs[0].machine.get();
       if (!runs[0].report.portraits.empty())
         json.attributeObject("analysis", [&] { analysis(runs[0].report.portraits); });
+      if (runs[0].report.optimum)
+        json.attributeObject("optimization", [&] { writeOptimum(*runs[0].report.optimum, *this); });
       json.attributeArray("results", [&] {
         for (const Run &run : runs)
           for (const Result &one : run.report.results)
@@ -62,10 +64,7 @@ private:
     text("edges", isInfinite ? "inf" : statistics.edges.get_str());
     text("deadlocks", isInfinite ? "unknown" : statistics.deadlocks.get_str());
     if (isInfinite) {
-      json.attributeArray("unbounded", [&] {
-        for (const std::string &name : statistics.unbounded)
-          json.item(name);
-      });
+      texts("unbounded", statistics.unbounded);
       value("unbounded_complete", {Type::Bool, statistics.namesAllUnbounded});
     }
     text("configurations", std::to_string(statistics.configurations));
@@ -75,6 +74,21 @@ private:
     if (!statistics.limit.empty())
       text("reason", statistics.limit);
     real("seconds", std::round(statistics.seconds * 1e4) / 1e4);
+    if (const std::optional<incremental::Reuse> &reuse = statistics.reuse) {
+      text("common", std::to_string(reuse->common));
+      text("reused", std::to_string(reuse->reused));
+      text("computed", std::to_string(reuse->computed));
+      real("redundancy", reuse->redundancy());
+    }
+    if (!statistics.layers.empty())
+      json.attributeArray("layers", [&] {
+        for (const incremental::Layer &layer : statistics.layers)
+          json.object([&] {
+            texts("units", layer.units);
+            texts("checked", layer.checked);
+            text("states", std::to_string(layer.states));
+          });
+      });
   }
 
   void analysis(llvm::ArrayRef<Portrait> portraits) {
@@ -91,10 +105,10 @@ private:
   }
 
   void result(const Result &result) {
-    static constexpr const char *statuses[] = {"passed", "failed", "computed", "unknown"};
+    machine = result.machine ? result.machine.get() : machine;
     text("name", result.name);
     text("formula", result.formula);
-    text("status", statuses[size_t(result.status)]);
+    text("status", statusName(result.status));
     if (result.value)
       value("value", *result.value);
     else
@@ -109,6 +123,14 @@ private:
     if (result.status == Status::Unknown ||
         (result.status == Status::Failed && !result.reason.empty()))
       text("reason", result.reason);
+    if (!result.constraints.empty())
+      json.attributeArray("constraints", [&] {
+        for (const auto &constraint : result.constraints)
+          json.object([&] {
+            text("part", constraint.first);
+            text("text", constraint.second);
+          });
+      });
     if (result.sampling)
       json.attributeObject("sampling", [&] { sampling(*result.sampling); });
     if (result.trace)

@@ -1,6 +1,7 @@
 // The runs of a sweep as a table, as CSV and as charts.
 
 #include "Driver/Render.h"
+#include "Driver/Table.h"
 #include "Support/Plot.h"
 #include "Support/Text.h"
 
@@ -12,9 +13,9 @@ namespace {
 /// The results of a run, or the counts of one that had no properties.
 std::vector<Result> columnsOf(const Run &run) {
   const std::optional<Statistics> &counts = run.report.statistics;
-  if (!run.report.results.empty() || !counts)
-    return run.report.results;
-  std::vector<Result> columns;
+  std::vector<Result> columns = run.report.results;
+  if (!counts || (!columns.empty() && !counts->reuse))
+    return columns;
   bool isInfinite = !counts->unbounded.empty();
   auto add = [&](const char *name, const mpz_class &count, bool isKnown) {
     columns.push_back({name,
@@ -24,6 +25,14 @@ std::vector<Result> columnsOf(const Run &run) {
                        {},
                        isInfinite ? counts->describeUnbounded() : counts->limit});
   };
+  if (const std::optional<incremental::Reuse> &reuse = counts->reuse) {
+    // A property may have one of these names.
+    add("(states)", counts->states, counts->isComplete);
+    add("(common)", reuse->common, counts->isComplete);
+    add("(reused)", reuse->reused, counts->isComplete);
+    add("(computed)", reuse->computed, counts->isComplete);
+    return columns;
+  }
   add("states", counts->states, counts->isComplete || isInfinite);
   add("edges", counts->edges, counts->isComplete || isInfinite);
   add("deadlocks", counts->deadlocks, counts->isComplete);
@@ -45,19 +54,6 @@ Columns columnsOf(llvm::ArrayRef<Run> runs) {
   return columns;
 }
 
-/// A spreadsheet would run a name that begins like a formula.
-std::string csvField(std::string text) {
-  if (text.find_first_of("=+-@\t") == 0 && !parseDecimal(text.substr(1)))
-    text.insert(0, "'");
-  if (text.find_first_of(",\"\n") == std::string::npos)
-    return text;
-  for (size_t at = 0; (at = text.find('"', at)) != std::string::npos; at += 2)
-    text.insert(at, 1, '"');
-  return '"' + text + '"';
-}
-
-using Rows = std::vector<std::vector<std::string>>;
-
 /// The heading, and then a row for each run.
 Rows rowsOfConstants(llvm::ArrayRef<Run> runs) {
   Rows rows(1);
@@ -73,20 +69,10 @@ Rows rowsOfConstants(llvm::ArrayRef<Run> runs) {
 
 std::string cellText(const Result &result) {
   if (!result.value)
-    return "unknown";
-  if (result.value->type == Type::Bool && !result.expected)
-    return result.status == Status::Passed ? "PASS" : "FAIL";
+    return statusName(result.status);
+  if (result.value->type == Type::Bool && !result.expected && result.status != Status::Computed)
+    return statusBadge(result.status);
   return result.value->text() + (result.status == Status::Failed ? " FAIL" : "");
-}
-
-std::string csvOf(Rows rows) {
-  std::string text;
-  for (std::vector<std::string> &row : rows) {
-    for (std::string &field : row)
-      field = csvField(field);
-    text += joined(row, ",") + "\n";
-  }
-  return text;
 }
 
 /// Each run of a sweep has a curve.
@@ -122,25 +108,14 @@ std::string renderTable(llvm::ArrayRef<Run> runs) {
       rows[row + 1].push_back(cells[row]                     ? cellText(*cells[row])
                               : runs[row].report.hasErrors() ? "error"
                                                              : "");
-      if (cells[row] && !cells[row]->value)
+      if (cells[row] && cells[row]->status == Status::Unknown)
         reasons.insert("unknown: " + cells[row]->reason + "\n");
       if (cells[row] && cells[row]->sampling)
         reasons.insert(
             "Estimates come from runs in which nondeterminism was resolved uniformly.\n");
     }
   }
-  std::vector<size_t> widths(rows[0].size());
-  for (const std::vector<std::string> &row : rows)
-    for (auto [width, cell] : llvm::zip(widths, row))
-      width = std::max(width, characterCount(cell));
-  std::string text;
-  for (const std::vector<std::string> &row : rows) {
-    for (auto [width, cell] : llvm::zip(widths, row))
-      text += padded(cell, width + 2);
-    text.erase(text.find_last_not_of(' ') + 1);
-    text += "\n";
-  }
-  return text + joined({reasons.begin(), reasons.end()}, "");
+  return tableOf(rows) + joined({reasons.begin(), reasons.end()}, "");
 }
 
 std::string renderCsv(llvm::ArrayRef<Run> runs) {
@@ -154,7 +129,7 @@ std::string renderCsv(llvm::ArrayRef<Run> runs) {
     for (auto [row, cell] : llvm::zip(llvm::drop_begin(rows), cells)) {
       std::optional<Value::Interval> bounds = cell ? cell->interval() : std::nullopt;
       row.push_back(!cell          ? ""
-                    : !cell->value ? "unknown"
+                    : !cell->value ? statusName(cell->status)
                     : bounds       ? fmt::format("{}", nearestDouble(cell->value->number))
                                    : cell->value->text());
       if (hasBounds)

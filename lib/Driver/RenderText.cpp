@@ -9,17 +9,8 @@ namespace reknit {
 namespace {
 
 std::string badge(Status status, bool colour) {
-  switch (status) {
-  case Status::Passed:
-    return painted("PASS", Paint::Green, colour);
-  case Status::Failed:
-    return painted("FAIL", Paint::Red, colour);
-  case Status::Computed:
-    return painted("INFO", Paint::Cyan, colour);
-  case Status::Unknown:
-    break;
-  }
-  return painted("????", Paint::Yellow, colour);
+  static constexpr std::array paints = {Paint::Green, Paint::Red, Paint::Cyan, Paint::Yellow, Paint::Yellow, Paint::Red};
+  return painted(statusBadge(status), paints[size_t(status)], colour);
 }
 
 const char *unitOf(const Statistics &statistics) {
@@ -39,7 +30,7 @@ std::string describeExtent(const Statistics &statistics) {
 } // namespace
 
 std::string describeValue(const Result &result) {
-  if (!result.value || (result.value->type == Type::Bool && !result.expected))
+  if (!result.value || (result.value->type == Type::Bool && !result.expected && result.status != Status::Computed))
     return "";
   const Value &value = *result.value;
   std::string text = "  = " + value.text();
@@ -67,15 +58,14 @@ std::string describeSampling(const Result &result) {
 }
 
 std::string renderSummary(const Report &report) {
-  std::array<size_t, 4> counts{};
+  std::array<size_t, 6> counts{};
   for (const Result &result : report.results)
     ++counts[size_t(result.status)];
   std::string text = fmt::format("{} passed, {} failed", counts[size_t(Status::Passed)],
                                  counts[size_t(Status::Failed)]);
-  if (size_t computed = counts[size_t(Status::Computed)])
-    text += fmt::format(", {} computed", computed);
-  if (size_t unknown = counts[size_t(Status::Unknown)])
-    text += fmt::format(", {} unknown", unknown);
+  for (Status status : {Status::Degraded, Status::Conditional, Status::Computed, Status::Unknown})
+    if (size_t count = counts[size_t(status)])
+      text += fmt::format(", {} {}", count, statusName(status));
   if (const std::optional<Statistics> &statistics = report.statistics)
     text += fmt::format(" ({}, {:.2f} s, {})", describeExtent(*statistics), statistics->seconds,
                         statistics->engine);
@@ -110,15 +100,27 @@ std::string renderSimulation(const Report &report, const Machine &machine, TextS
                     "\n");
 }
 
+std::string describeProviso(const Result &result) {
+  std::string text = result.status == Status::Degraded ? "      degraded: it holds on some runs, and not on all\n" : "";
+  for (const auto &[part, constraint] : result.constraints)
+    text += fmt::format("      {} {} {}\n", text.empty() ? "if " : "and", ticked(part), constraint);
+  return text;
+}
+
 std::string renderResults(const Report &report, const Machine &machine, TextStyle style) {
+  return renderResultLines(report.results, machine, style) + renderSummary(report);
+}
+
+std::string renderResultLines(llvm::ArrayRef<Result> results, const Machine &machine, TextStyle style) {
   size_t nameWidth = 0;
-  for (const Result &result : report.results)
+  for (const Result &result : results)
     nameWidth = std::max(nameWidth, characterCount(result.name));
   std::string text;
-  for (const Result &result : report.results) {
+  for (const Result &result : results) {
     text += fmt::format("{}  {}  {}{}\n", badge(result.status, style.colour),
                         padded(result.name, nameWidth), abbreviated(result.formula, 100),
                         describeValue(result));
+    text += describeProviso(result);
     // The run behind a number that is as expected would only be in the way.
     bool isRoutine =
         result.status == Status::Passed && result.value && result.value->type != Type::Bool;
@@ -129,11 +131,11 @@ std::string renderResults(const Report &report, const Machine &machine, TextStyl
                                  roundedUp(result.bounds->high))
                    : "");
     else if (style.showsTraces && result.trace && !isRoutine)
-      text += renderTrace(*result.trace, machine);
+      text += renderTrace(*result.trace, result.machine ? *result.machine : machine);
     else if (std::string method = describeSampling(result); !method.empty())
       text += "      " + method + "\n";
   }
-  return text + renderSummary(report);
+  return text;
 }
 
 std::string renderStatistics(const Statistics &statistics) {

@@ -4,6 +4,14 @@
 
 namespace reknit {
 
+const char *statusName(Status status) {
+  return std::array{"passed", "failed", "computed", "unknown", "conditional", "degraded"}[size_t(status)];
+}
+
+const char *statusBadge(Status status) {
+  return std::array{"PASS", "FAIL", "INFO", "????", "COND", "DEGR"}[size_t(status)];
+}
+
 std::optional<Value::Interval> Result::interval() const {
   if (value && value->type == Type::Real && !value->isInfinite)
     return {{value->low(), value->high()}};
@@ -51,10 +59,11 @@ ExitCode Report::exitCode() const {
   };
   if (hasErrors())
     return ExitCode::BadInput;
-  if (has(Status::Failed))
+  if (has(Status::Failed) || has(Status::Degraded) ||
+      (optimum && optimum->solutions.empty() && optimum->limit.empty()))
     return ExitCode::Failure;
   bool isCutShort = results.empty() && statistics && !statistics->limit.empty();
-  return has(Status::Unknown) || isCutShort ? ExitCode::Unknown : ExitCode::Success;
+  return has(Status::Unknown) || has(Status::Conditional) || isCutShort || (optimum && !optimum->limit.empty()) ? ExitCode::Unknown : ExitCode::Success;
 }
 
 ExitCode exitCodeOf(llvm::ArrayRef<Run> runs) {

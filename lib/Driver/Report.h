@@ -2,7 +2,9 @@
 #pragma once
 
 #include "Driver/Analysis.h"
+#include "Driver/Optimum.h"
 #include "Explicit/Explore.h"
+#include "Incremental/Counts.h"
 #include "Model/CompileOptions.h"
 #include "Structure/Coverability.h"
 #include "Support/Plot.h"
@@ -11,7 +13,18 @@ namespace reknit {
 
 enum class ExitCode : uint8_t { Success = 0, Failure = 1, BadInput = 2, Unknown = 3 };
 
-enum class Status : uint8_t { Passed, Failed, Computed, Unknown };
+enum class Status : uint8_t {
+  Passed,
+  Failed,
+  Computed,
+  Unknown,
+  Conditional, ///< it passes if the unstable parts keep some constraints
+  Degraded,    ///< it fails, and its `E` form holds
+};
+
+/// As in JSON, and as in text.
+const char *statusName(Status status);
+const char *statusBadge(Status status);
 
 /// What to do in each state in which there is a choice.
 struct Scheduler {
@@ -56,6 +69,10 @@ struct Result {
   std::optional<Value::Interval> bounds;
   std::optional<Scheduler> scheduler;
   std::optional<Sampling> sampling;
+  /// Of a conditional result: an unstable part, and what it must keep to.
+  std::vector<std::pair<std::string, std::string>> constraints;
+  /// If the trace is not one of the model that was checked.
+  std::shared_ptr<const Machine> machine;
 };
 
 struct Statistics {
@@ -75,6 +92,8 @@ struct Statistics {
   /// not counted.
   std::vector<std::string> unbounded;
   bool namesAllUnbounded = false;
+  std::optional<incremental::Reuse> reuse;
+  std::vector<incremental::Layer> layers;
 
   static Statistics of(const Exploration &exploration, const Machine &machine);
   /// For a graph that has an ω.
@@ -90,6 +109,7 @@ struct Report {
   std::vector<Incident> incidents;
   /// Of `analyze`: the whole system, and then each configuration.
   std::vector<Portrait> portraits;
+  std::optional<Optimum> optimum;
 
   bool hasErrors() const;
   ExitCode exitCode() const;
@@ -100,7 +120,7 @@ struct Run {
   /// Those that are swept.
   std::vector<Definition> constants;
   /// Null if the model did not compile.
-  std::unique_ptr<Machine> machine;
+  std::shared_ptr<const Machine> machine;
   Report report;
 };
 

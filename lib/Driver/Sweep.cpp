@@ -90,6 +90,14 @@ size_t Sweep::size() const {
   return count;
 }
 
+std::vector<size_t> Sweep::sizes() const {
+  std::vector<size_t> counts;
+  counts.reserve(axes.size());
+  for (const Axis &axis : axes)
+    counts.push_back(axis.values.size());
+  return counts;
+}
+
 std::vector<Definition> Sweep::definitions(size_t combination, bool onlySwept) const {
   std::vector<Definition> all;
   for (const Axis &axis : llvm::reverse(axes)) {

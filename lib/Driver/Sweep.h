@@ -20,6 +20,8 @@ public:
   bool isSwept() const;
   /// The number of combinations, in which the last constant changes fastest.
   size_t size() const;
+  /// The number of values of each constant.
+  std::vector<size_t> sizes() const;
   std::vector<Definition> definitions(size_t combination, bool onlySwept) const;
 
 private:

@@ -73,7 +73,10 @@ private:
   }
 
   /// The traces are those of one engine on one thread, whichever gives the verdicts.
-  Report results(const Machine &machine) {
+  Report results(const Subject &subject) {
+    if (!subject.isPlain())
+      return check(subject, budget, options.checking);
+    const Machine &machine = *subject.machine;
     uint64_t limit = budget.maxStates;
     unsigned threads = std::exchange(budget.threads, 1);
     budget.maxStates = machine.isDense ? limit : std::min(limit, canonicalStates);
@@ -117,14 +120,15 @@ private:
         extension != ".rkn" && exists(beside))
       input.propertyFiles = {beside};
     Loader loader(input, sources, budget);
-    Machine machine = loader.machine(now.constants, diagnostics);
+    Subject subject = loader.subject(now.constants, diagnostics);
     if (diagnostics.hasErrors())
       return;
+    const Machine &machine = *subject.machine;
     if (machine.properties.empty() && now.exports.empty() && !hasGolden) {
       test.outcome = Outcome::Skipped;
       return;
     }
-    if (!machine.properties.empty() && !addResults(machine, earlier, now))
+    if (!machine.properties.empty() && !addResults(subject, earlier, now))
       return;
     std::vector<std::pair<std::string, std::string>> files;
     for (const std::string &target : now.exports) {
@@ -144,8 +148,9 @@ private:
     compareFile(goldenPath, hasGolden ? earlier.text() : "", now.text());
   }
 
-  bool addResults(const Machine &machine, const Golden &earlier, Golden &now) {
-    Report report = results(machine);
+  bool addResults(const Subject &subject, const Golden &earlier, Golden &now) {
+    const Machine &machine = *subject.machine;
+    Report report = results(subject);
     for (const Incident &incident : report.incidents)
       addError(incident, &machine);
     if (test.outcome == Outcome::Error)

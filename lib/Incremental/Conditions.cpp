@@ -25,7 +25,7 @@ Constraints profileOf(const Opening &opening, const Manner &manner) {
   for (uint32_t part = 0; part < opening.parts.size(); ++part) {
     const Interface &ports = opening.parts[part].interface;
     auto addAnswer = [&](Ports inputs, Ports outputs) {
-      for (Kind kind : {Kind::OnlyAnswers, Kind::Answers})
+      for (Kind kind : {Kind::OnlyAnswers, Kind::OnlyAnswersLater, Kind::Answers})
         if (inputs != 0 && outputs != 0)
           profile.push_back({part, kind, inputs, outputs});
     };

@@ -20,6 +20,7 @@ std::optional<bool> Constraint::after(bool isOwed, Exchange exchange) const {
   Ports holding = exchange.conditions & ports;
   bool breaks = kind == Kind::Never         ? answers
                 : kind == Kind::OnlyAnswers ? answers && !isAsked
+                : kind == Kind::OnlyAnswersLater ? answers && !isOwed
                 : kind == Kind::NeverHolds  ? holding != 0
                                             : kind == Kind::AlwaysHolds && holding != ports;
   return breaks ? std::nullopt : std::optional(isAsked && !answers);
@@ -39,6 +40,8 @@ std::string Constraint::describe(const Interface &interface) const {
     return "never fires " + named;
   case Kind::OnlyAnswers:
     return fmt::format("fires {} only in answer to {}, and then once", named, asking);
+  case Kind::OnlyAnswersLater:
+    return fmt::format("fires {} only in a later step than {}, and then once", named, asking);
   case Kind::Answers:
     return fmt::format("after {}, does not stop before it fires {}", asking, named);
   case Kind::Settles:

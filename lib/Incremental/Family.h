@@ -3,18 +3,10 @@
 #pragma once
 
 #include "Explicit/Explore.h"
+#include "Incremental/Counts.h"
 #include "Incremental/Pool.h"
 
 namespace reknit::incremental {
-
-/// Of the states of one graph.
-struct Reuse {
-  /// Another structure had them first.
-  uint64_t common = 0;
-  /// Their edges were taken over.
-  uint64_t reused = 0;
-  uint64_t computed = 0;
-};
 
 class Family {
 public:

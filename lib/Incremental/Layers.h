@@ -1,17 +1,11 @@
 // Checks a net layer by layer, each against a timed abstraction of what lies upstream.
 #pragma once
 
+#include "Incremental/Counts.h"
 #include "Incremental/Excerpt.h"
 #include "Support/Budget.h"
 
 namespace reknit::incremental {
-
-struct Layer {
-  std::vector<std::string> units;
-  /// Those whose content or environment no earlier structure had, and the states that they took.
-  std::vector<std::string> checked;
-  uint64_t states = 0;
-};
 
 class Layers {
 public:

@@ -133,7 +133,7 @@ Genome Plans::create(Random &random) const {
     path.pop_back();
   }
   if (random.below(2) == 0)
-    chooseWays(genome, random);
+    chooseWays(genome, drawPrice(random));
   return genome;
 }
 
@@ -148,10 +148,7 @@ Genome Plans::cross(const Genome &one, const Genome &other, Random &random) cons
   return child;
 }
 
-/// Moves a few neighbouring genes, but not past one that must stay before or after them.
-void Plans::moveGenes(Genome &genome, Random &random) const {
-  size_t first = random.below(genome.size());
-  size_t end = std::min<size_t>(genome.size(), first + 1 + random.below(3));
+std::pair<size_t, size_t> Plans::roomAround(const Genome &genome, size_t first, size_t end) const {
   auto isTied = [&](uint32_t other) {
     return llvm::any_of(llvm::ArrayRef<uint32_t>(genome).slice(first, end - first), [&](uint32_t gene) {
       return ancestors[operationOf(gene)][operationOf(other)] || ancestors[operationOf(other)][operationOf(gene)];
@@ -163,19 +160,42 @@ void Plans::moveGenes(Genome &genome, Random &random) const {
     --earliest;
   while (latest < genome.size() && !isTied(genome[latest]))
     ++latest;
+  return {earliest, latest};
+}
+
+/// Moves a few neighbouring genes.
+void Plans::moveGenes(Genome &genome, Random &random) const {
+  size_t first = random.below(genome.size());
+  size_t end = std::min<size_t>(genome.size(), first + 1 + random.below(3));
+  auto [earliest, latest] = roomAround(genome, first, end);
   auto at = [&](size_t position) { return genome.begin() + ptrdiff_t(position); };
   size_t target = earliest + random.below(first - earliest + latest - end + 1);
   target <= first ? std::rotate(at(target), at(first), at(end))
                   : std::rotate(at(first), at(end), at(end + target - first));
 }
 
-/// Replaces all genes by the ways that are best for this order, at a random price of time.
-void Plans::chooseWays(Genome &genome, Random &random) const {
+Plans::Price Plans::drawPrice(Random &random) const {
   double share = std::clamp(1.2 * random.fraction() - 0.1, 1e-6, 1 - 1e-6);
-  auto price = [&](Amount amount) {
-    return share * double(amount.time) / double(most.time + 1) +
-           (1 - share) * double(amount.cost) / double(most.cost + 1);
-  };
+  return {share / double(most.time + 1), (1 - share) / double(most.cost + 1)};
+}
+
+/// Takes a gene out, and glues it in at the place and in the way that cost least.
+void Plans::reseat(Genome &genome, size_t position, Price price) const {
+  auto [earliest, latest] = roomAround(genome, position, position + 1);
+  std::tuple best(HUGE_VAL, position, genome[position]);
+  uint32_t operation = operationOf(genome[position]);
+  genome.erase(genome.begin() + ptrdiff_t(position));
+  auto link = [&](size_t at, uint32_t gene) { return price(at == 0 ? genes[gene].amount : stepOf(genome[at - 1], gene)); };
+  for (size_t at = earliest; at < latest; ++at)
+    for (uint32_t gene = firstGenes[operation]; gene < firstGenes[operation + 1]; ++gene) {
+      double detour = at == genome.size() ? 0 : price(stepOf(gene, genome[at])) - link(at, genome[at]);
+      best = std::min(best, std::tuple(link(at, gene) + detour, at, gene));
+    }
+  genome.insert(genome.begin() + ptrdiff_t(std::get<1>(best)), std::get<2>(best));
+}
+
+/// Replaces all genes by the ways that are best for this order.
+void Plans::chooseWays(Genome &genome, Price price) const {
   std::vector<double> totals(genes.size(), HUGE_VAL);
   std::vector<uint32_t> before(genes.size());
   auto waysAt = [&](size_t at) {
@@ -195,15 +215,18 @@ void Plans::chooseWays(Genome &genome, Random &random) const {
 }
 
 void Plans::mutate(Genome &genome, Random &random) const {
+  Price price = drawPrice(random);
   uint64_t kind = random.below(4);
   if (kind == 0) {
     uint32_t &gene = genome[random.below(genome.size())];
     gene = drawWay(operationOf(gene), random);
-    return;
+  } else if (kind < 3) {
+    moveGenes(genome, random);
   }
-  moveGenes(genome, random);
-  if (kind > 1)
-    chooseWays(genome, random);
+  if (kind == 1)
+    chooseWays(genome, price);
+  for (uint64_t count = 1 + random.below(1 + genome.size() / 2); count > 0; --count)
+    reseat(genome, random.below(genome.size()), price);
 }
 
 } // namespace reknit::optimize

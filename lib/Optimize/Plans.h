@@ -42,6 +42,13 @@ private:
     auto operator<=>(const Amount &) const = default;
   };
 
+  /// Weighs time against cost.
+  struct Price {
+    double time;
+    double cost;
+    double operator()(Amount amount) const { return time * double(amount.time) + cost * double(amount.cost); }
+  };
+
   struct Gene {
     uint32_t operation;
     const Shop::Way *way;
@@ -56,7 +63,11 @@ private:
   Point pointOf(Amount amount) const;
   uint32_t drawWay(uint32_t operation, Random &random) const;
   void moveGenes(Genome &genome, Random &random) const;
-  void chooseWays(Genome &genome, Random &random) const;
+  Price drawPrice(Random &random) const;
+  /// The span within which some genes can move without passing one that they are tied to.
+  std::pair<size_t, size_t> roomAround(const Genome &genome, size_t first, size_t end) const;
+  void reseat(Genome &genome, size_t position, Price price) const;
+  void chooseWays(Genome &genome, Price price) const;
 
   std::vector<Gene> genes;
   /// By operation, and one more: its first gene.

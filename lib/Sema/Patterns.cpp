@@ -60,7 +60,7 @@ std::vector<ElementId> Elaborator::labelsOf(const ast::Expr &name, bool isPlace,
         labels.push_back(id);
   ElementKind kind = isPlace ? ElementKind::Place : ElementKind::Transition;
   if (labels.empty() || find(scope, name.word.text))
-    for (ElementId id : llvm::reverse(elementsOf(name, {scope})))
+    for (std::vector<ElementId> named = elementsOf(name, {scope}); ElementId id : llvm::reverse(named))
       if (element({Entity::Kind::Element, id.index}, name.loc, kind, kindName(kind)))
         labels.insert(labels.begin(), id);
   return labels;

@@ -1,7 +1,7 @@
 #include "Server/Checks.h"
 
-#include "Driver/Check.h"
 #include "Driver/Render.h"
+#include "Driver/Subject.h"
 #include "Support/Parallel.h"
 #include "Support/Text.h"
 
@@ -45,8 +45,9 @@ void Checks::run(Job &job, const Workspace &workspace, const std::string &path,
   });
   if (compiled.model.properties.empty())
     throw Refusal(Refusal::BadParameters, "no instance has this property");
-  Machine machine = lower(compiled.model);
-  Report report = check(machine, job.budget);
+  Subject subject(std::move(compiled.model));
+  const Machine &machine = *subject.machine;
+  Report report = check(subject, job.budget);
 
   std::string text;
   for (const Incident &incident : report.incidents)
@@ -59,7 +60,7 @@ void Checks::run(Job &job, const Workspace &workspace, const std::string &path,
   Outcome outcome{code == ExitCode::Success && report.results.size() == 1 &&
                           first.status == Status::Computed
                       ? "= " + first.value->text()
-                      : titles[size_t(code)],
+                      : first.status == Status::Conditional ? "conditional" : titles[size_t(code)],
                   nullptr};
   if (code != ExitCode::Success)
     outcome.diagnostic = {{"range", rangeOf(machine.properties[0].loc, compiled.sources)},

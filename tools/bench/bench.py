@@ -6,6 +6,8 @@ import statistics
 from pathlib import Path
 
 import editor
+import incremental
+import planning
 import prism
 import simulation
 import spin
@@ -52,7 +54,8 @@ def latency(options: argparse.Namespace) -> None:
 def main() -> None:
     suites = {"explicit": explicit, "latency": latency, "markov": prism.suite,
               "zones": tchecker.suite, "editor": editor.suite, "simulation": simulation.suite,
-              "symbolic": symbolic.counting, "formulas": symbolic.formulas}
+              "symbolic": symbolic.counting, "formulas": symbolic.formulas,
+              "incremental": incremental.suite, "optimize": planning.suite}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)} (default: all)")
     parser.add_argument("--reknit", type=Path, default=ROOT / "build" / "bin" / "reknit")
