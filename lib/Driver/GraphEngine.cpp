@@ -12,7 +12,8 @@ public:
   GraphEngine(const Machine &machine, const Budget &budget, const GraphSource &source)
       : machine(machine), ir(machine.ir), budget(budget), source(source) {
     for (const Property &property : machine.properties)
-      if (property.formula && (ir[property.formula].has(IsQuery) || ir[property.formula].type != Type::Bool))
+      if (property.formula &&
+          (ir[property.formula].has(IsQuery) || ir[property.formula].type != Type::Bool))
         ir.walk(property.formula, [&](const Expr &expr) { operands.insert(&expr); });
   }
 
@@ -45,24 +46,33 @@ public:
       return open;
     try {
       if (graph->starts() > 1 && variesWithStart(id))
-        return {.reason = fmt::format("its value can differ between the {} in which a configuration is entered",
-                                      counted(graph->starts(), "state"))};
+        return {.reason = fmt::format(
+                    "its value can differ between the {} in which a configuration is entered",
+                    counted(graph->starts(), "state"))};
       if (std::optional<Finding> finding = fromStates(id))
         return *finding;
     } catch (const StateFault &fault) {
       throw TracedFault{{fault.diagnostic(), graph->traceTo(fault.state)}};
     }
-    return reader ? reader->answer(id, accuracy) : open;
+    Finding finding = reader ? reader->answer(id, accuracy) : open;
+    // Where no run shows a failure, the way to the state in which it fails still helps.
+    if (reader && graph->starts() > 1 && !finding.trace && ir[id].type == Type::Bool &&
+        !finding.value->isTrue())
+      finding.trace = graph->traceTo(reader->checker.states(id, starts()).find_first_unset());
+    return finding;
   }
 
-  std::optional<Scheduler> schedulerFor(ExprId measure) override { return reader->schedulerFor(measure); }
+  std::optional<Scheduler> schedulerFor(ExprId measure) override {
+    return reader->schedulerFor(measure);
+  }
 
 private:
   StateSet starts() const { return StateSet(graph->size()).set(0, graph->starts()); }
 
   std::set<Rational> valuesAtStarts(ExprId number) const {
     std::set<Rational> values;
-    graph->forEachValue(number, starts(), [&](StateIndex, const Rational &value) { values.insert(value); });
+    graph->forEachValue(number, starts(),
+                        [&](StateIndex, const Rational &value) { values.insert(value); });
     return values;
   }
 
@@ -70,7 +80,8 @@ private:
   bool variesWithStart(ExprId id) {
     const Expr &expr = ir[id];
     if (expr.type != Type::Bool)
-      return isMeasure(expr.op) || (!expr.has(IsQuery | IsTemporal) && valuesAtStarts(id).size() > 1);
+      return isMeasure(expr.op) ||
+             (!expr.has(IsQuery | IsTemporal) && valuesAtStarts(id).size() > 1);
     return operands.contains(&expr) &&
            (!reader || reader->checker.states(id, starts()).count() % graph->starts() != 0);
   }
@@ -84,7 +95,8 @@ private:
       int witness = graph->statesWhere(goal->expr, everywhere).find_first();
       if (witness >= 0)
         return Finding{Value{Type::Bool, !isNegated}, {}, graph->traceTo(witness)};
-      return graph->isComplete ? std::optional(Finding{Value{Type::Bool, isNegated}}) : std::nullopt;
+      return graph->isComplete ? std::optional(Finding{Value{Type::Bool, isNegated}})
+                               : std::nullopt;
     }
     if (goal && goal->kind == Goal::Kind::Initial)
       return Finding{Value{ir[id].type, ir[id].type == Type::Bool
@@ -116,7 +128,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Engine> makeGraphEngine(const Machine &machine, const Budget &budget, const GraphSource &source) {
+std::unique_ptr<Engine> makeGraphEngine(const Machine &machine, const Budget &budget,
+                                        const GraphSource &source) {
   return std::make_unique<GraphEngine>(machine, budget, source);
 }
 

@@ -15,8 +15,9 @@ using Cases = SavedConstraints::Cases;
 bool isPlainCtl(const Ir &ir, ExprId formula) {
   bool isPlain = ir[formula].type == Type::Bool && !ir[formula].has(IsQuery);
   ir.walk(formula, [&](const Expr &expr) {
-    isPlain &= expr.op != Op::Threshold &&
-               ((expr.op != Op::ExistsUntil && expr.op != Op::AllUntil) || ir.windowOf(expr) == Window());
+    isPlain &=
+        expr.op != Op::Threshold &&
+        ((expr.op != Op::ExistsUntil && expr.op != Op::AllUntil) || ir.windowOf(expr) == Window());
   });
   return isPlain;
 }
@@ -35,7 +36,8 @@ void settle(Result &result, bool truth) {
   result.status = truth == wantsTrue(result) ? Status::Passed : Status::Failed;
 }
 
-void makeConditional(Result &result, const Constraints &constraints, llvm::ArrayRef<Interface> parts) {
+void makeConditional(Result &result, const Constraints &constraints,
+                     llvm::ArrayRef<Interface> parts) {
   result.status = Status::Conditional;
   for (const Constraint &one : constraints)
     result.constraints.emplace_back(parts[one.part].name, one.describe(parts[one.part]));
@@ -44,10 +46,12 @@ void makeConditional(Result &result, const Constraints &constraints, llvm::Array
 /// The candidates' graphs, and what has been asked of them.
 class Trial {
 public:
-  Trial(const SavedConstraints &saved, const Fittings &fittings, const Budget &budget, Report &report)
+  Trial(const SavedConstraints &saved, const Fittings &fittings, const Budget &budget,
+        Report &report)
       : parts(saved.parts), fittings(fittings) {
     for (const auto &[part, fitting] : fittings) {
-      const Exploration &graph = *candidates.try_emplace(part, *fitting, parts[part], budget).first->second.graph;
+      const Exploration &graph =
+          *candidates.try_emplace(part, *fitting, parts[part], budget).first->second.graph;
       report.statistics->states += graph.statesFound;
       report.statistics->edges += graph.edgesFound;
       report.statistics->isComplete &= graph.isComplete;
@@ -78,13 +82,15 @@ public:
     if (keeps(entry.holds) || keeps(entry.fails)) {
       settle(result, keeps(entry.holds));
       result.reason.clear();
-      if (degrades && !result.expected && result.status == Status::Failed && keeps(entry.holdsOnSomeRun))
+      if (degrades && !result.expected && result.status == Status::Failed &&
+          keeps(entry.holdsOnSomeRun))
         result.status = Status::Degraded;
     } else if (std::optional<Constraints> rest = remainderOf(wanted)) {
       makeConditional(result, *rest, parts);
       return;
     } else if (!wanted.empty()) {
-      result.reason = "a candidate breaks a constraint that it needs; only the whole model can tell";
+      result.reason =
+          "a candidate breaks a constraint that it needs; only the whole model can tell";
     }
     if (result.status != Status::Passed && !wanted.empty())
       llvm::copy_if(wanted[0], std::inserter(broken, broken.end()),
@@ -93,7 +99,8 @@ public:
 
   void addViolations(Report &report) {
     for (const Constraint &one : broken) {
-      Result &result = report.results.emplace_back(Result{parts[one.part].name, one.describe(parts[one.part])});
+      Result &result =
+          report.results.emplace_back(Result{parts[one.part].name, one.describe(parts[one.part])});
       settle(result, false);
       result.trace = violationOf(one);
       result.machine = {fittings.at(one.part), &fittings.at(one.part)->machine};
@@ -106,7 +113,8 @@ public:
 private:
   const std::optional<Trace> &violationOf(const Constraint &constraint) {
     if (auto candidate = candidates.find(constraint.part); !violations.contains(constraint))
-      violations[constraint] = candidate == candidates.end() ? std::nullopt : candidate->second.violationOf(constraint);
+      violations[constraint] =
+          candidate == candidates.end() ? std::nullopt : candidate->second.violationOf(constraint);
     return violations[constraint];
   }
 
@@ -118,11 +126,13 @@ private:
 };
 
 /// The formula at `index` is the property's, and the next its `E` form.
-void judge(Conditions &conditions, size_t index, bool degrades, llvm::ArrayRef<Interface> parts, Result &result) {
+void judge(Conditions &conditions, size_t index, bool degrades, llvm::ArrayRef<Interface> parts,
+           Result &result) {
   if (Truth truth = conditions.truthOf(index); truth != Truth::Open) {
     settle(result, truth == Truth::True);
     result.trace = conditions.traceOf(index);
-    if (degrades && !result.expected && truth == Truth::False && conditions.truthOf(index + 1) == Truth::True)
+    if (degrades && !result.expected && truth == Truth::False &&
+        conditions.truthOf(index + 1) == Truth::True)
       result.status = Status::Degraded;
     return;
   }
@@ -132,17 +142,20 @@ void judge(Conditions &conditions, size_t index, bool degrades, llvm::ArrayRef<I
   else if (conditions.limit.empty())
     result.reason = "it depends on the parts, and no constraints that make it pass were found";
   else
-    result.reason = "no constraints that make it pass were found, and without any, " + conditions.limit;
+    result.reason =
+        "no constraints that make it pass were found, and without any, " + conditions.limit;
 }
 
 Cases casesFor(Conditions &conditions, size_t index, Truth truth) {
-  return conditions.truthOf(index) == Truth::Open ? conditions.find(index, truth, true)
-                                                  : Cases(size_t(conditions.truthOf(index) == truth));
+  return conditions.truthOf(index) == Truth::Open
+             ? conditions.find(index, truth, true)
+             : Cases(size_t(conditions.truthOf(index) == truth));
 }
 
 } // namespace
 
-Report checkUnstable(Opening &opening, const Budget &budget, bool degrades, SavedConstraints *saved) {
+Report checkUnstable(Opening &opening, const Budget &budget, bool degrades,
+                     SavedConstraints *saved) {
   Machine &machine = opening.machine;
   Report report{Statistics{.engine = "unstable"}};
   std::vector<Interface> parts;
@@ -153,13 +166,15 @@ Report checkUnstable(Opening &opening, const Budget &budget, bool degrades, Save
   std::vector<size_t> asked;
   for (const Property &property : machine.properties) {
     Result &result = report.results.emplace_back(blankResult(machine.ir, property));
-    result.reason = !opening.obstacle.empty() || isPlainCtl(machine.ir, property.formula)
-                        ? opening.obstacle
-                        : "with unstable parts, a property is CTL without numbers, times and chances";
+    result.reason =
+        !opening.obstacle.empty() || isPlainCtl(machine.ir, property.formula)
+            ? opening.obstacle
+            : "with unstable parts, a property is CTL without numbers, times and chances";
     if (!result.reason.empty())
       continue;
     ExprId weaker = degrades || saved ? degradedForm(machine.ir, property.formula) : ExprId();
-    formulas.insert(formulas.end(), {property.formula, weaker ? weaker : machine.ir.boolean(false)});
+    formulas.insert(formulas.end(),
+                    {property.formula, weaker ? weaker : machine.ir.boolean(false)});
     asked.push_back(report.results.size() - 1);
   }
   size_t done = 0;
@@ -170,10 +185,12 @@ Report checkUnstable(Opening &opening, const Budget &budget, bool degrades, Save
     for (; done < asked.size(); ++done) {
       Result &result = report.results[asked[done]];
       judge(conditions, 2 * done, degrades, parts, result);
-      if (saved)
-        saved->entries.push_back({result.name, result.formula, casesFor(conditions, 2 * done, Truth::True),
-                                  casesFor(conditions, 2 * done, Truth::False),
-                                  casesFor(conditions, 2 * done + 1, Truth::True)});
+      if (saved) {
+        Cases fails = casesFor(conditions, 2 * done, Truth::False);
+        saved->entries.push_back(
+            {result.name, result.formula, casesFor(conditions, 2 * done, Truth::True), fails,
+             fails.empty() ? Cases() : casesFor(conditions, 2 * done + 1, Truth::True)});
+      }
       report.statistics->states = conditions.states;
       report.statistics->edges = conditions.edges;
     }
@@ -185,8 +202,8 @@ Report checkUnstable(Opening &opening, const Budget &budget, bool degrades, Save
   return report;
 }
 
-Report checkCandidates(const Machine &machine, const SavedConstraints &saved, const Fittings &fittings,
-                       const Budget &budget, bool degrades) {
+Report checkCandidates(const Machine &machine, const SavedConstraints &saved,
+                       const Fittings &fittings, const Budget &budget, bool degrades) {
   Report report{Statistics{.engine = "candidate", .isComplete = true}};
   Trial trial(saved, fittings, budget, report);
   for (const Property &property : machine.properties) {

@@ -105,7 +105,8 @@ std::optional<Trace> Conditions::traceOf(size_t formula) {
   const Ir &ir = moves.opening.machine.ir;
   const Expr &expr = ir[formulas[formula]];
   const Expr &until = expr.op == Op::Not ? ir[expr.operands[0]] : expr;
-  if (until.op != Op::ExistsUntil || truthOf(formula) != (expr.op == Op::Not ? Truth::False : Truth::True))
+  if (until.op != Op::ExistsUntil ||
+      truthOf(formula) != (expr.op == Op::Not ? Truth::False : Truth::True))
     return std::nullopt;
   Constraints none;
   return OpenGraph(moves, none, SIZE_MAX / 64).witness(until);
@@ -119,6 +120,13 @@ std::vector<Constraints> Conditions::find(size_t formula, Truth truth, bool want
           return llvm::all_of(known, [&](Constraint one) { return llvm::is_contained(kept, one); });
         }))
       continue;
+    // Most parts do not matter to a formula, and one attempt for each shows it.
+    for (uint32_t part = 0; part < moves.opening.parts.size(); ++part) {
+      Constraints fewer = kept;
+      std::erase_if(fewer, [&](Constraint one) { return one.part == part; });
+      if (attempt(fewer)[formula] == truth)
+        kept = std::move(fewer);
+    }
     for (size_t at = kept.size(); at-- > 0;) {
       Constraints fewer = kept;
       fewer.erase(fewer.begin() + ptrdiff_t(at));

@@ -3,7 +3,8 @@
 #include <numeric>
 
 // nauty's header is C11.
-#define _Thread_local thread_local // NOLINT(bugprone-reserved-identifier, readability-identifier-naming)
+#define _Thread_local                                                                              \
+  thread_local // NOLINT(bugprone-reserved-identifier, readability-identifier-naming)
 #include <nausparse.h>
 
 namespace reknit::rewrite {
@@ -11,13 +12,13 @@ namespace {
 
 /// `order` lists the nodes by colour, and gets a canonical order within each colour. Every arc but
 /// an input of weight 1 becomes a vertex, whose colour is its direction and weight.
-void breakTies(const Net &net, std::vector<int> &order) {
+uint64_t breakTies(const Net &net, std::vector<int> &order) {
   size_t nodes = net.nodes.size();
   std::vector<Net::Arc> special;
   std::vector<std::pair<int, int>> links;
   for (const Net::Arc &arc : net.arcs)
-    arc.isInput && arc.weight == 1 ? void(links.emplace_back(arc.place, arc.transition))
-                                   : special.push_back(arc);
+    arc.isInput &&arc.weight == 1 ? void(links.emplace_back(arc.place, arc.transition))
+                                  : special.push_back(arc);
   auto colourOf = [](const Net::Arc &arc) { return std::pair(arc.isInput, arc.weight); };
   std::ranges::sort(special, {}, colourOf);
   std::vector<int> continues;
@@ -25,7 +26,8 @@ void breakTies(const Net &net, std::vector<int> &order) {
     continues.push_back(at + 1 < nodes && net.nodes[order[at]] == net.nodes[order[at + 1]]);
   for (size_t at = 0; at < special.size(); ++at) {
     int vertex = order.emplace_back(order.size());
-    continues.push_back(at + 1 < special.size() && colourOf(special[at]) == colourOf(special[at + 1]));
+    continues.push_back(at + 1 < special.size() &&
+                        colourOf(special[at]) == colourOf(special[at + 1]));
     links.insert(links.end(), {{special[at].place, vertex}, {special[at].transition, vertex}});
   }
 
@@ -41,16 +43,19 @@ void breakTies(const Net &net, std::vector<int> &order) {
     neighbours[--firsts[one]] = other;
     neighbours[--firsts[other]] = one;
   }
-  sparsegraph graph{2 * links.size(), firsts.data(), int(order.size()), degrees.data(), neighbours.data()};
+  sparsegraph graph{2 * links.size(), firsts.data(), int(order.size()), degrees.data(),
+                    neighbours.data()};
   DEFAULTOPTIONS_SPARSEGRAPH(options);
   options.getcanon = TRUE;
   options.defaultptn = FALSE;
   statsblk statistics;
   std::vector<int> orbits(order.size());
   sparsegraph canonical{};
-  sparsenauty(&graph, order.data(), continues.data(), orbits.data(), &options, &statistics, &canonical);
+  sparsenauty(&graph, order.data(), continues.data(), orbits.data(), &options, &statistics,
+              &canonical);
   SG_FREE(canonical);
   order.resize(nodes);
+  return statistics.numnodes * (degrees.size() + links.size());
 }
 
 } // namespace
@@ -62,16 +67,18 @@ llvm::ArrayRef<Net::Arc> Net::arcsOf(uint32_t transition) const {
 
 int64_t Net::weightOf(uint32_t transition, uint32_t place, bool isInput) const {
   auto found = llvm::lower_bound(arcs, Arc{transition, place, isInput, 0});
-  return found != arcs.end() && *found == Arc{transition, place, isInput, found->weight} ? found->weight : 0;
+  return found != arcs.end() && *found == Arc{transition, place, isInput, found->weight}
+             ? found->weight
+             : 0;
 }
 
-void canonicalize(Net &net) {
+uint64_t canonicalize(Net &net) {
   std::vector<int> order(net.nodes.size());
   std::iota(order.begin(), order.end(), 0);
   auto colourOf = [&](int node) { return net.nodes[node]; };
   std::ranges::sort(order, {}, colourOf);
-  if (std::ranges::adjacent_find(order, {}, colourOf) != order.end())
-    breakTies(net, order);
+  uint64_t work =
+      std::ranges::adjacent_find(order, {}, colourOf) == order.end() ? 0 : breakTies(net, order);
   std::vector<uint32_t> numbers(order.size());
   std::vector<Net::Node> nodes;
   nodes.reserve(order.size());
@@ -83,6 +90,7 @@ void canonicalize(Net &net) {
   for (Net::Arc &arc : net.arcs)
     arc = {numbers[arc.transition], numbers[arc.place], arc.isInput, arc.weight};
   llvm::sort(net.arcs);
+  return work / 32 + net.nodes.size();
 }
 
 } // namespace reknit::rewrite

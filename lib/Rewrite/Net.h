@@ -30,7 +30,8 @@ struct Net {
   std::vector<Arc> arcs;
 };
 
-/// Renumbers the nodes, so that isomorphic nets become equal.
-void canonicalize(Net &net);
+/// Renumbers the nodes, so that isomorphic nets become equal. Returns about how many nodes it
+/// handled, which symmetries make many times those of the net.
+uint64_t canonicalize(Net &net);
 
 } // namespace reknit::rewrite

@@ -6,7 +6,7 @@
 namespace reknit::rewrite {
 namespace {
 
-constexpr uint64_t patience = 20'000'000;
+constexpr uint64_t patience = 10'000'000;
 
 class Graph final : public TableGraph {
 public:
@@ -65,7 +65,8 @@ private:
     publish(states.size(), 1, labelList);
     try {
       return !options.visitsAll && llvm::all_of(options.goals, [&](const Goal &goal) {
-        return goal.kind == Goal::Kind::Initial || statesWhere(goal.expr, StateSet(size(), true)).any();
+        return goal.kind == Goal::Kind::Initial ||
+               statesWhere(goal.expr, StateSet(size(), true)).any();
       });
     } catch (const StateFault &) {
       return true;
@@ -78,10 +79,12 @@ private:
       expand();
       lastGrowth = system.largest > largest ? system.work : lastGrowth;
       if (states.size() > std::min<uint64_t>(budget.maxStates, INT32_MAX))
-        throw LimitReached(fmt::format("the limit of {} was reached", counted(budget.maxStates, "state")));
+        throw LimitReached(
+            fmt::format("the limit of {} was reached", counted(budget.maxStates, "state")));
       if (budget.maxStates == UINT64_MAX && lastGrowth > patience)
-        throw LimitReached(fmt::format("the net kept growing, to {} after {}; `--max-states` sets another limit",
-                                       counted(system.largest, "node"), counted(states.size(), "state")));
+        throw LimitReached(
+            fmt::format("the net kept growing, to {} after {}; `--max-states` sets another limit",
+                        counted(system.largest, "node"), counted(states.size(), "state")));
       if (ended() % 256 == 0) {
         budget.poll();
         budget.claim(states.size() * 16);

@@ -40,17 +40,22 @@ Net System::netIn(ElementId prototype) const {
   for (ElementId id : model.elements.ids())
     if (view.copies[id] && prototypes[id] == prototype && startsLive(model, id)) {
       numbers[id] = net.nodes.size();
-      net.nodes.push_back({id, view.tokens[id] ? model.initialMarking(PlaceId(model.elements[id].index)) : 0});
+      net.nodes.push_back(
+          {id, view.tokens[id] ? model.initialMarking(PlaceId(model.elements[id].index)) : 0});
     }
   for (const Arc &arc : model.arcs) {
     auto transition = numbers.find(model.transitions[arc.transition].element);
     auto place = numbers.find(model.places[arc.place].element);
     int64_t weight =
-        model.ir[arc.weight.values[arc.weight.feature ? model.initialSetting(arc.weight.feature) : 0]].value;
+        model
+            .ir[arc.weight
+                    .values[arc.weight.feature ? model.initialSetting(arc.weight.feature) : 0]]
+            .value;
     if (transition == numbers.end() || weight == 0)
       continue;
     if (place == numbers.end())
-      throw Fault(Code::BadRewrite, arc.loc, "this place is absent, so it is only a label and has no arcs");
+      throw Fault(Code::BadRewrite, arc.loc,
+                  "this place is absent, so it is only a label and has no arcs");
     net.arcs.push_back({transition->second, place->second, arc.isInput, weight});
   }
   llvm::sort(net.arcs);
@@ -58,8 +63,7 @@ Net System::netIn(ElementId prototype) const {
 }
 
 uint32_t System::intern(Net net) {
-  work += net.nodes.size() + net.arcs.size();
-  canonicalize(net);
+  work += canonicalize(net) + net.arcs.size();
   Key shape = {int64_t(net.nodes.size())};
   Key marking(1);
   for (Net::Node &node : net.nodes) {
@@ -68,7 +72,8 @@ uint32_t System::intern(Net net) {
       marking.push_back(std::exchange(node.tokens, 0));
   }
   for (const Net::Arc &arc : net.arcs)
-    shape.insert(shape.end(), {(int64_t(arc.transition) << 32 | arc.place) * 2 + arc.isInput, arc.weight});
+    shape.insert(shape.end(),
+                 {(int64_t(arc.transition) << 32 | arc.place) * 2 + arc.isInput, arc.weight});
   auto [known, isNewShape] = shapeNumbers.try_emplace(std::move(shape), shapes.size());
   if (isNewShape)
     shapes.push_back(std::move(net));
@@ -122,7 +127,8 @@ System::Results System::firingsOf(uint32_t number) {
 System::Results System::rewritesOf(uint32_t number, size_t pattern) {
   Results results;
   matchers[pattern].forEachResult(netOf(number), [&](Net next) {
-    results.emplace_back(view.commands[rewriting.patterns[pattern].element], intern(std::move(next)));
+    results.emplace_back(view.commands[rewriting.patterns[pattern].element],
+                         intern(std::move(next)));
   });
   return results;
 }
@@ -143,7 +149,8 @@ System::Results System::handle(TransitionId transition, uint32_t net, uint32_t p
   return results;
 }
 
-void System::addCarrying(const State &state, CommandId command, uint32_t host, std::vector<Move> &moves) {
+void System::addCarrying(const State &state, CommandId command, uint32_t host,
+                         std::vector<Move> &moves) {
   TransitionId transition(model.elements[model.textOrder[command.index]].index);
   // By whether they are rules: the positions that it can take from, with 0 for none, and where it
   // puts what it took.
@@ -220,7 +227,8 @@ Outlook System::outlookOf(llvm::ArrayRef<Move> moves) const {
   bool isStuck = llvm::all_of(moves, [&](const Move &move) {
     return view.machine.commands[move.label.commands[0]].role == Role::Optional;
   });
-  return {.isStuck = isStuck, .isDeadlock = moves.empty(), .letsTimePass = isStuck, .mayEnd = isStuck};
+  return {
+      .isStuck = isStuck, .isDeadlock = moves.empty(), .letsTimePass = isStuck, .mayEnd = isStuck};
 }
 
 void System::load(const State &state, llvm::MutableArrayRef<int64_t> values) const {

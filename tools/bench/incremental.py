@@ -23,7 +23,8 @@ CHAINS = """net Stage {
   in event go;
   out event done;
   place idle = 1, busy, task[7];
-  transition start: idle -> busy on any(go) do { for i in 0..6 { task[i] = 1; } }
+  transition start: idle -> busy on any(go);
+  transition assign[i in 0..6]: none -> task[i] on start;
   transition work[i in 0..6]: task[i] @ [0, 7] -> none;
   transition finish: busy @ [8, 8] -> idle;
   event finish -> done;
@@ -70,14 +71,14 @@ def chains(options: argparse.Namespace, folder: Path) -> None:
 
 
 def candidate(options: argparse.Namespace, folder: Path) -> None:
-    check = [options.reknit, "check", EXAMPLES / "metro.rkn", "-D", "TRAINS=6", "--json",
+    check = [options.reknit, "check", EXAMPLES / "metro.rkn", "-D", "TRAINS=7", "--json",
              "--only", "last_can_return"]
     saving = run_once([*check, "--save-constraints", folder / "saved.json"], codes=[3])
     part = best_of(options.repeats, [*check, "--constraints", folder / "saved.json", "--fill",
                                      f"planned[14]={EXAMPLES / 'metro-line.rkn'}"])
     whole = best_of(options.repeats, [*check, "-D", "PLANNED=false"])
     print_header("model", "states", "the whole", "a candidate", "gain", "saving, once")
-    print_row("metro with 6 trains", f"{int(whole.json()['statistics']['states']):,}",
+    print_row("metro with 7 trains", f"{int(whole.json()['statistics']['states']):,}",
               f"{whole.seconds * 1000:.0f} ms", f"{part.seconds * 1000:.0f} ms",
               f"{whole.seconds / part.seconds:.1f}", f"{saving.seconds:.0f} s")
 
