@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
-project(Reknit VERSION 0.1.0 LANGUAGES C CXX)
+project(Reknit VERSION 0.1.0 DESCRIPTION "Language and model checker for systems that reconfigure themselves"
+  LANGUAGES C CXX)
 
 option(REKNIT_WERROR "Treat compiler warnings as errors" OFF)
 option(REKNIT_TESTS "Build the tests" ON)
@@ -26,6 +27,7 @@ include(tools/cmake/Targets.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(tools/reknit)
+add_subdirectory(tools/package)
 if(REKNIT_TESTS)
   enable_testing()
   add_subdirectory(test)

@@ -20,6 +20,7 @@ config.environment["PATH"] = os.pathsep.join(
 config.substitutions += [
     ("%python", f"{sys.executable} -B"),
     ("%exits", f"sh {tests}/Inputs/exits.sh"),
+    ("%build", str(build)),
     ("%root", str(tests.parent)),
     ("%corpus", str(corpus)),
 ]

@@ -26,11 +26,13 @@ bool belongsToWhole(const Model &model, ExprId formula) {
 /// One run for each configuration, with the time that it took.
 class Tally {
 public:
-  Tally(Machine &machine, const Model *model, const Budget &budget) : machine(machine), budget(budget) {
+  Tally(Machine &machine, const Model *model, const Budget &budget)
+      : machine(machine), budget(budget) {
     std::vector<Property> all = std::exchange(machine.properties, {});
     for (size_t at = 0; at < all.size(); ++at)
       if (!model || !all[at].formula || !belongsToWhole(*model, model->properties[at].formula))
-        hadExpectation.push_back(bool(std::exchange(machine.properties.emplace_back(all[at]).expected, {})));
+        hadExpectation.push_back(
+            bool(std::exchange(machine.properties.emplace_back(all[at]).expected, {})));
   }
 
   /// All its results are unknown.
@@ -117,7 +119,11 @@ std::vector<Run> checkEachConfiguration(const std::shared_ptr<Machine> &machine,
   std::optional<Report> obstacle;
   try {
     checkStart(*machine);
-    if (std::optional<Incident> error = family.emplace(*machine, budget).findEntries())
+    bool keepsLabels =
+        machine->isTimed || llvm::any_of(machine->properties, [&](const Property &property) {
+          return property.formula && needsLabels(*machine, property.formula);
+        });
+    if (std::optional<Incident> error = family.emplace(*machine, budget, keepsLabels).findEntries())
       obstacle.emplace(tally.open("incremental", "the model has an error")).incidents = {*error};
   } catch (const Inapplicable &reason) {
     obstacle = tally.open("incremental", reason.what());
@@ -128,8 +134,9 @@ std::vector<Run> checkEachConfiguration(const std::shared_ptr<Machine> &machine,
     tally.add("all", machine, std::move(*obstacle));
   for (size_t index = 0; !obstacle && index < family->size(); ++index) {
     Reuse reuse;
-    GraphSource source{"incremental", true,
-                       [&](const Machine &, const ExploreOptions &) { return family->graphOf(index, reuse); }};
+    GraphSource source{"incremental", true, [&](const Machine &, const ExploreOptions &) {
+                         return family->graphOf(index, reuse);
+                       }};
     CheckOptions own = options;
     own.source = &source;
     Report report = check(*machine, budget, own);

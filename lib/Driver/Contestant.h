@@ -22,6 +22,8 @@ struct SearchOptions {
 std::optional<Goal> asGoal(const Ir &ir, ExprId id);
 /// Whether the engines that search states answer `id` as a whole.
 bool isQuestion(const Ir &ir, ExprId id);
+/// Whether a graph must say what happens along its edges to answer `id`.
+bool needsLabels(const Machine &machine, ExprId id);
 
 class Contestant : public Engine {
 public:

@@ -21,13 +21,12 @@ public:
       return;
     }
     options.keepsEdges = true;
+    options.keepsLabels |= needsLabels(machine, id);
     ir.walk(id, [&](const Expr &expr) {
       rereadsEdges |= expr.has(MayFail) || (expr.op >= Op::ExistsNext && !isMeasure(expr.op) &&
                                             expr.op != Op::Threshold && expr.op != Op::Filter);
       // Rounding follows the numbering of the states, which only one thread keeps the same.
       options.isOrdered |= isMeasure(expr.op);
-      options.keepsLabels |= machine.isTimed || isMeasure(expr.op) || expr.op == Op::Filter ||
-                             (expr.op == Op::ExistsNext && !ir.is(expr.operands[0], 1));
     });
   }
 
@@ -76,7 +75,9 @@ public:
     return reader ? reader->answer(id, wanted) : Finding{.reason = graphLimit};
   }
 
-  std::optional<Scheduler> schedulerFor(ExprId measure) override { return reader->schedulerFor(measure); }
+  std::optional<Scheduler> schedulerFor(ExprId measure) override {
+    return reader->schedulerFor(measure);
+  }
 
 private:
   struct Search {
@@ -208,6 +209,15 @@ bool isQuestion(const Ir &ir, ExprId id) {
          (!expr.has(IsQuery) && llvm::any_of(expr.operands, [&](ExprId operand) {
            return ir[operand].has(MayFail) && !ir[operand].has(IsTemporal);
          }));
+}
+
+bool needsLabels(const Machine &machine, ExprId id) {
+  bool needs = machine.isTimed;
+  machine.ir.walk(id, [&](const Expr &expr) {
+    needs |= isMeasure(expr.op) || expr.op == Op::Filter ||
+             (expr.op == Op::ExistsNext && !machine.ir.is(expr.operands[0], 1));
+  });
+  return needs;
 }
 
 std::unique_ptr<Contestant> makeExplicitEngine(const Machine &machine, const Budget &budget,

@@ -61,6 +61,7 @@ public:
       limit = reached.what();
     }
     publish(members.size(), variant.entries.size(), family.pool.labels());
+    labelIndices = family.pool.keepsLabels ? labelIndices : nullptr;
     if (fault)
       error = {fault->diagnostic(), traceTo(llvm::find(members, fault->state) - members.begin())};
   }
@@ -74,7 +75,7 @@ public:
     for (EdgeIndex edge : path.edges) {
       trace.steps.push_back(stepBetween(stepper, family.pool.valuesOf(members[state]),
                                         family.pool.valuesOf(members[target(edge)]),
-                                        &labels()[labelIndex(edge)]));
+                                        labelIndices ? &labels()[labelIndex(edge)] : nullptr));
       state = target(edge);
     }
     return trace;
@@ -119,9 +120,9 @@ private:
   std::vector<StateIndex> members;
 };
 
-Family::Family(Machine &whole, const Budget &budget)
+Family::Family(Machine &whole, const Budget &budget, bool keepsLabels)
     : whole(whole), budget(budget), program(whole), stepper(program, &budget),
-      guards(program.bytecode), pool(whole, budget) {
+      guards(program.bytecode), pool(whole, budget, keepsLabels) {
   if (whole.isDense)
     throw Inapplicable("graphs are derived state by state, and this model has dense time");
   for (SlotId slot : whole.slots.ids())
@@ -257,8 +258,9 @@ void Family::search(Variant &variant) {
         reach({variant.index, edge.target}, source);
       // An optional rule lets a stuck state tick, and can break off a wait.
       if (mayOpt[at])
-        searchRules(source, whole.isTimed && (moves.outlook.isStuck ||
-                                              (whole.time == TimeMode::Earliest && moves.outlook.letsTimePass)));
+        searchRules(source, whole.isTimed &&
+                                (moves.outlook.isStuck ||
+                                 (whole.time == TimeMode::Earliest && moves.outlook.letsTimePass)));
     }
   }
   variant.open = {};
@@ -267,7 +269,8 @@ void Family::search(Variant &variant) {
 std::optional<Incident> Family::findEntries() {
   follow({0, 0}, whole.initialState());
   try {
-    for (size_t idle = 0, index = 0; idle < variants.size(); index = (index + 1) % variants.size()) {
+    for (size_t idle = 0, index = 0; idle < variants.size();
+         index = (index + 1) % variants.size()) {
       idle = variants[index]->open.empty() ? idle + 1 : 0;
       search(*variants[index]);
     }

@@ -11,7 +11,7 @@ namespace reknit::incremental {
 class Family {
 public:
   /// It adds expressions to `whole`. Throws Inapplicable for dense time.
-  Family(Machine &whole, const Budget &budget);
+  Family(Machine &whole, const Budget &budget, bool keepsLabels);
   ~Family();
 
   /// Searches the whole system for the states in which each structure is entered. Returns the

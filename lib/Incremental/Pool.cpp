@@ -4,9 +4,9 @@
 
 namespace reknit::incremental {
 
-Pool::Pool(const Machine &machine, const Budget &budget)
-    : machine(machine), budget(budget), layout(machine), store(layout.words(), budget),
-      labelTable(machine) {
+Pool::Pool(const Machine &machine, const Budget &budget, bool keepsLabels)
+    : keepsLabels(keepsLabels), machine(machine), budget(budget), layout(machine),
+      store(layout.words(), budget), labelTable(machine) {
   insertion.needsIndices = true;
   store.reserve(1024);
   store.insertFirst(layout.pack(machine.initialState()));
@@ -36,7 +36,8 @@ void Pool::insert(const Word *states, uint32_t count) {
     store.reserve(needed + needed / 2);
   store.insert(states, count, false, insertion);
   if (store.size() > budget.maxStates)
-    throw LimitReached(fmt::format("the limit of {} was reached", counted(budget.maxStates, "state")));
+    throw LimitReached(
+        fmt::format("the limit of {} was reached", counted(budget.maxStates, "state")));
 }
 
 StateIndex Pool::intern(llvm::ArrayRef<int64_t> values) {
@@ -57,7 +58,8 @@ void Pool::expand(Mover &mover, llvm::ArrayRef<StateIndex> sources,
     if (std::exchange(mover.generation, generation) != generation) {
       mover.expander.reset();
       mover.plan = std::make_unique<Plan>(mover.program, layout, false);
-      mover.expander = std::make_unique<Expander>(*mover.plan, &labelTable, budget);
+      mover.expander =
+          std::make_unique<Expander>(*mover.plan, keepsLabels ? &labelTable : nullptr, budget);
     }
     try {
       mover.expander->expand(store, sources);
@@ -72,7 +74,7 @@ void Pool::expand(Mover &mover, llvm::ArrayRef<StateIndex> sources,
       edges.grow(edgeRoom = edgeCount + edgeCount / 2 + batch.size);
     }
     for (uint32_t at = 0; at < batch.size; ++at)
-      edges[edgeCount + at] = {insertion.indices[at], batch.labels[at]};
+      edges[edgeCount + at] = {insertion.indices[at], keepsLabels ? batch.labels[at] : 0};
     uint32_t begin = 0;
     for (auto [source, end, outlook] : llvm::zip(sources, batch.ends, batch.outlooks)) {
       take(source, {edgeCount + begin, end - begin, outlook});

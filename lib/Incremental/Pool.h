@@ -50,7 +50,8 @@ public:
     unsigned generation = 0;
   };
 
-  Pool(const Machine &machine, const Budget &budget);
+  /// Without labels, that of each edge is 0.
+  Pool(const Machine &machine, const Budget &budget, bool keepsLabels = true);
 
   StateIndex size() const { return store.size(); }
   /// These may throw LimitReached, and `expand` a StateFault.
@@ -58,12 +59,17 @@ public:
   void expand(Mover &mover, llvm::ArrayRef<StateIndex> sources,
               llvm::function_ref<void(StateIndex, Moves)> take);
 
-  llvm::ArrayRef<Edge> edgesOf(Moves moves) const { return {edges.data() + moves.first, moves.count}; }
+  llvm::ArrayRef<Edge> edgesOf(Moves moves) const {
+    return {edges.data() + moves.first, moves.count};
+  }
   llvm::ArrayRef<Label> labels() const { return labelTable.all(); }
-  void load(StateIndex state, llvm::ArrayRef<SlotId> slots, llvm::MutableArrayRef<int64_t> values) const {
+  void load(StateIndex state, llvm::ArrayRef<SlotId> slots,
+            llvm::MutableArrayRef<int64_t> values) const {
     layout.unpack(store[state], slots, values);
   }
   std::vector<int64_t> valuesOf(StateIndex state) const;
+
+  const bool keepsLabels;
 
 private:
   void widen(FieldOverflow overflow);

@@ -33,11 +33,14 @@ struct Cases {
   int declined = 0;
 };
 
-std::string oneOf(const std::vector<std::string> &texts) { return texts[draw(0, int(texts.size()) - 1)]; }
+std::string oneOf(const std::vector<std::string> &texts) {
+  return texts[draw(0, int(texts.size()) - 1)];
+}
 
 void addArrows(const Exploration &graph, std::set<Arrow> &arrows) {
   for (StateIndex state = 0; state < graph.size(); ++state) {
-    arrows.emplace(graph.valuesOf(state), std::set<uint32_t>(), graph.mayEnd(state) ? -1 : -2, Values());
+    arrows.emplace(graph.valuesOf(state), std::set<uint32_t>(), graph.mayEnd(state) ? -1 : -2,
+                   Values());
     for (EdgeIndex edge : graph.edges(state)) {
       const Label &label = graph.labels()[graph.labelIndex(edge)];
       std::set<uint32_t> fired;
@@ -70,8 +73,10 @@ TEST(Incremental, DerivedGraphsAreThoseOfEachConfigurationAlone) {
   uint64_t reused = 0;
   forRandomCases(500, [&] {
     RandomNet net = RandomNet::generate();
-    std::string text = net.text() + fmt::format("property a: AG EF {0} > 0; property b: (AF {0} == 0) || v == 1;"
-                                                "property c: AG {0} < 2; property d: EF v == 2;", net.placeName(0));
+    std::string text =
+        net.text() + fmt::format("property a: AG EF {0} > 0; property b: (AF {0} == 0) || v == 1;"
+                                 "property c: AG {0} < 2; property d: EF v == 2;",
+                                 net.placeName(0));
     Machine machine = machineOf(text);
     Budget budget;
     budget.maxStates = 150;
@@ -88,9 +93,10 @@ TEST(Incremental, DerivedGraphsAreThoseOfEachConfigurationAlone) {
           entries[structureIn(machine, target)].insert(target);
 
     budget.maxStates = 3000;
-    std::vector<reknit::Run> runs = checkEachConfiguration(std::make_shared<Machine>(machine), nullptr, budget, {});
+    std::vector<reknit::Run> runs =
+        checkEachConfiguration(std::make_shared<Machine>(machine), nullptr, budget, {});
     Machine own = machine;
-    incremental::Family family(own, budget);
+    incremental::Family family(own, budget, true);
     RC_ASSERT(!family.findEntries());
     RC_ASSERT(family.size() == entries.size() && runs.size() == entries.size());
     for (size_t index = 0; index < family.size(); ++index) {
@@ -118,14 +124,16 @@ TEST(Incremental, DerivedGraphsAreThoseOfEachConfigurationAlone) {
   EXPECT_GT(reused, 100U);
 }
 
-/// Stations that may miss events, in chains that fork and join. `@1` and `@2` mark the initial configuration.
+/// Stations that may miss events, in chains that fork and join. `@1` and `@2` mark the initial
+/// configuration.
 std::string randomChain() {
   auto window = [](int most) {
     int low = draw(0, most);
     return fmt::format("[{}, {}]", low, low + draw(0, 2));
   };
-  std::string text = fmt::format("semantics {{ steps: {}; time: {}; }}\n", oneOf({"single", "any", "maximal"}),
-                                 oneIn(4) ? "earliest" : "window");
+  std::string text =
+      fmt::format("semantics {{ steps: {}; time: {}; }}\n", oneOf({"single", "any", "maximal"}),
+                  oneIn(4) ? "earliest" : "window");
   int count = draw(2, 4);
   for (int at = 0; at < count; ++at) {
     bool isSource = at == 0 || oneIn(6);
@@ -133,17 +141,22 @@ std::string randomChain() {
                         "  transition start: idle {2} -> busy {3};\n"
                         "  transition finish: busy @ {4} -> {5};\n"
                         "  transition note: none -> count on finish; }}\ninstance s{0} = N{0}();\n",
-                        at, draw(1, 2), isSource ? "@ " + window(4) : "", isSource ? "" : oneOf({"on any", "on any", "on all"}),
-                        window(2), oneOf({"idle", "idle", "none"}));
+                        at, draw(1, 2), isSource ? "@ " + window(4) : "",
+                        isSource ? "" : oneOf({"on any", "on any", "on all"}), window(2),
+                        oneOf({"idle", "idle", "none"}));
     for (int sender = 0, first = draw(0, std::max(at - 1, 0)); !isSource && sender < at; ++sender)
       if (sender == first || oneIn(3))
-        text += fmt::format("event s{}.{} -> s{}.start;\n", sender, oneIn(4) ? "start" : "finish", at);
-    for (const char *formula : {"AG s{0}.busy < 2", "AF[0, {1}] s{0}.count", "s{0}.busy leadsto[0, {1}] !s{0}.busy",
-                                "AG[0, {1}] s{0}.count < 2", "AF s{0}.busy"})
+        text +=
+            fmt::format("event s{}.{} -> s{}.start;\n", sender, oneIn(4) ? "start" : "finish", at);
+    for (const char *formula :
+         {"AG s{0}.busy < 2", "AF[0, {1}] s{0}.count", "s{0}.busy leadsto[0, {1}] !s{0}.busy",
+          "AG[0, {1}] s{0}.count < 2", "AF s{0}.busy"})
       if (oneIn(2))
-        text += fmt::format("property p{}: {};\n", text.size(), fmt::format(fmt::runtime(formula), at, draw(0, 9)));
+        text += fmt::format("property p{}: {};\n", text.size(),
+                            fmt::format(fmt::runtime(formula), at, draw(0, 9)));
   }
-  return text + fmt::format("@1 configuration One {{}}\n@2 configuration Two {{ retime s{0}.busy -> s{0}.finish @ {1}; }}\n",
+  return text + fmt::format("@1 configuration One {{}}\n@2 configuration Two {{ retime s{0}.busy "
+                            "-> s{0}.finish @ {1}; }}\n",
                             draw(0, count - 1), window(3));
 }
 
@@ -159,13 +172,15 @@ TEST(Incremental, LayersGiveTheVerdictsOfTheWholeChain) {
     }
     Model model = modelOf(texts[0]);
     Budget budget;
-    std::vector<reknit::Run> runs = checkByLayers(std::make_shared<Machine>(lower(model)), model, budget, plainly);
+    std::vector<reknit::Run> runs =
+        checkByLayers(std::make_shared<Machine>(lower(model)), model, budget, plainly);
     for (auto [run, text] : llvm::zip(runs, texts)) {
       Report full = check(machineOf(text), budget, plainly);
       RC_LOG() << text;
       for (auto [layered, whole] : llvm::zip(run.report.results, full.results))
         if (cases.add(layered.status != Status::Unknown))
-          RC_ASSERT(layered.name + statusName(layered.status) == whole.name + statusName(whole.status));
+          RC_ASSERT(layered.name + statusName(layered.status) ==
+                    whole.name + statusName(whole.status));
       byLayersAlone += int(full.results.size() - run.machine->properties.size());
     }
   });
@@ -175,13 +190,15 @@ TEST(Incremental, LayersGiveTheVerdictsOfTheWholeChain) {
 std::string randomFormula(int depth) {
   if (depth == 0)
     return oneOf({"h[0]", "h[1]", "h[2]", "!h[0]", "!h[1]", "part.ready", "!deadlock"});
-  return fmt::format(fmt::runtime(oneOf({"(AG {0})", "(EF {0})", "(AF {0})", "(EG {0})", "(AX {0})", "(EX {0})", "({0} || {1})",
-                                         "A[{1} U {0}]", "E[{1} U {0}]", "(AG {1} => EF {0})"})),
-                     randomFormula(depth - 1), randomFormula(0));
+  return fmt::format(
+      fmt::runtime(oneOf({"(AG {0})", "(EF {0})", "(AF {0})", "(EG {0})", "(AX {0})", "(EX {0})",
+                          "({0} || {1})", "A[{1} U {0}]", "E[{1} U {0}]", "(AG {1} => EF {0})"})),
+      randomFormula(depth - 1), randomFormula(0));
 }
 
 /// State machines on both sides.
-std::string randomMoves(const char *place, const std::vector<std::string> &clauses, const char *port) {
+std::string randomMoves(const char *place, const std::vector<std::string> &clauses,
+                        const char *port) {
   std::string text = fmt::format("place {}[3] = [1, 0, 0];\n", place);
   for (int at = 0, count = draw(2, 5); at < count; ++at) {
     text += fmt::format("transition t{0}: {1}[{2}] -> {1}[{3}] {4};\n", at, place, at % 3,
@@ -198,9 +215,11 @@ TEST(Incremental, VerdictsWithUnstablePartsHoldForTheirFillings) {
   int byCandidate = 0;
   forRandomCases(400, [&] {
     std::string ports = "net Part { in event go; out event done; out condition ready;\n";
-    std::string filled = ports + randomMoves("q", {"", "on any(go)"}, "done") +
-                         fmt::format("condition q[{}] -> ready; }}\ninstance part = Part();\n", draw(0, 2));
-    std::string host = randomMoves("h", {"", "", "on any(part.done)", "when part.ready", "when !part.ready"}, "part.go");
+    std::string filled =
+        ports + randomMoves("q", {"", "on any(go)"}, "done") +
+        fmt::format("condition q[{}] -> ready; }}\ninstance part = Part();\n", draw(0, 2));
+    std::string host = randomMoves(
+        "h", {"", "", "on any(part.done)", "when part.ready", "when !part.ready"}, "part.go");
     for (int at = 0; at < 4; ++at)
       host += fmt::format("property p{}: {};\n", at, randomFormula(draw(1, 2)));
     RC_LOG() << filled << host;
@@ -208,7 +227,8 @@ TEST(Incremental, VerdictsWithUnstablePartsHoldForTheirFillings) {
     incremental::Opening opening(modelOf(ports + "}\nunstable instance part = Part();\n" + host));
     SavedConstraints saved{.parts = {opening.parts[0].interface}};
     Report open = checkUnstable(opening, budget, false, &saved);
-    Fittings fittings = {{0, std::make_shared<incremental::Fitting>(modelOf(filled), saved.parts[0], Loc())}};
+    Fittings fittings = {
+        {0, std::make_shared<incremental::Fitting>(modelOf(filled), saved.parts[0], Loc())}};
     Report tried = checkCandidates(opening.machine, saved, fittings, budget, false);
     Report full = check(machineOf(filled + host), budget, plainly);
     for (auto [any, one, whole] : llvm::zip(open.results, tried.results, full.results)) {

@@ -76,11 +76,13 @@ def candidate(options: argparse.Namespace, folder: Path) -> None:
     saving = run_once([*check, "--save-constraints", folder / "saved.json"], codes=[3])
     part = best_of(options.repeats, [*check, "--constraints", folder / "saved.json", "--fill",
                                      f"planned[14]={EXAMPLES / 'metro-line.rkn'}"])
-    whole = best_of(options.repeats, [*check, "-D", "PLANNED=false"])
-    print_header("model", "states", "the whole", "a candidate", "gain", "saving, once")
-    print_row("metro with 7 trains", f"{int(whole.json()['statistics']['states']):,}",
-              f"{whole.seconds * 1000:.0f} ms", f"{part.seconds * 1000:.0f} ms",
-              f"{whole.seconds / part.seconds:.1f}", f"{saving.seconds:.0f} s")
+    print_header("metro with 7 trains", "states", "the whole", "a candidate", "gain",
+                 "saving, once")
+    for engine in ("explicit", "auto"):
+        whole = best_of(options.repeats, [*check, "-D", "PLANNED=false", "--engine", engine])
+        print_row(f"`--engine {engine}`", f"{int(whole.json()['statistics']['states']):,}",
+                  f"{whole.seconds * 1000:.0f} ms", f"{part.seconds * 1000:.0f} ms",
+                  f"{whole.seconds / part.seconds:.1f}", f"{saving.seconds:.0f} s")
 
 
 def suite(options: argparse.Namespace) -> None:

@@ -1,6 +1,7 @@
 # Finds the libraries and tools that the build needs. `tools/dev setup` installs them on Debian.
 
 find_package(LLVM CONFIG REQUIRED HINTS /usr/lib/llvm-14)
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
 find_package(fmt REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(pugixml REQUIRED)

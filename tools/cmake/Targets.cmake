@@ -15,6 +15,7 @@ function(reknit_library name)
   target_include_directories(Reknit${name} PUBLIC ${PROJECT_SOURCE_DIR}/lib)
   target_link_libraries(Reknit${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
   reknit_warnings(Reknit${name})
+  set_property(GLOBAL APPEND PROPERTY REKNIT_OBJECTS $<TARGET_OBJECTS:Reknit${name}>)
 endfunction()
 
 # Generates the lexer and parser of grammar/<name>.g4 as the library <name>Grammar.
@@ -31,6 +32,7 @@ function(reknit_grammar name)
   add_library(${name}Grammar STATIC ${sources})
   target_include_directories(${name}Grammar SYSTEM PUBLIC ${folder})
   target_link_libraries(${name}Grammar PUBLIC Antlr)
+  set_property(GLOBAL APPEND PROPERTY REKNIT_OBJECTS $<TARGET_OBJECTS:${name}Grammar>)
   # ANTLR 4.7 writes u8"" literals where it means char.
   target_compile_options(${name}Grammar PRIVATE -fno-char8_t -w)
 endfunction()

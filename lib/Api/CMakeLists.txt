@@ -1,0 +1,1 @@
+reknit_library(Api PRIVATE ReknitDriver)
