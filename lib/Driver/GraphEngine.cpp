@@ -2,7 +2,6 @@
 
 #include "Driver/Contestant.h"
 #include "Driver/GraphReader.h"
-#include "Support/Text.h"
 
 namespace reknit {
 namespace {
@@ -46,9 +45,8 @@ public:
       return open;
     try {
       if (graph->starts() > 1 && variesWithStart(id))
-        return {.reason = fmt::format(
-                    "its value can differ between the {} in which a configuration is entered",
-                    counted(graph->starts(), "state"))};
+        return {.reason =
+                    "its value can differ between the states in which a configuration is entered"};
       if (std::optional<Finding> finding = fromStates(id))
         return *finding;
     } catch (const StateFault &fault) {
