@@ -4,6 +4,7 @@ project(Reknit VERSION 0.1.0 DESCRIPTION "Language and model checker for systems
 
 option(REKNIT_WERROR "Treat compiler warnings as errors" OFF)
 option(REKNIT_TESTS "Build the tests" ON)
+set(REKNIT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -16,6 +17,11 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+
+if(REKNIT_SANITIZE)
+  add_compile_options(-O1 -gline-tables-only -fsanitize=${REKNIT_SANITIZE} -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=${REKNIT_SANITIZE})
+endif()
 
 find_program(CCACHE ccache)
 if(CCACHE AND NOT CMAKE_CXX_COMPILER_LAUNCHER)

@@ -12,7 +12,7 @@ corpus = Path(os.environ.get("REKNIT_CORPUS", tests.parents[1] / "shared" / "cor
 config.name = "Reknit"
 config.test_format = lit.formats.ShTest(execute_external=True)
 config.suffixes = [".rkn", ".pnml", ".test"]
-config.excludes = ["Inputs"]
+config.excludes = ["Inputs", "Fuzz"]
 config.test_source_root = str(tests)
 config.test_exec_root = str(build / "test")
 config.environment["PATH"] = os.pathsep.join(
@@ -28,6 +28,8 @@ if corpus.is_dir():
     config.available_features.add("corpus")
 if lit_config.params.get("large"):
     config.available_features.add("large")
+if lit_config.params.get("sanitized"):
+    config.available_features.add("sanitized")
 if shutil.which("prism"):
     config.available_features.add("prism")
 # utap's library and headers are installed beside its programs.

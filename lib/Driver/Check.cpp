@@ -131,7 +131,8 @@ private:
         return nullptr;
       }
       if (options.source && ir.needsSampling(property.formula)) {
-        result.reason = fmt::format("the {} engine makes no random runs; use `P` or `R`", options.source->name);
+        result.reason =
+            fmt::format("the {} engine makes no random runs; use `P` or `R`", options.source->name);
         return nullptr;
       }
       if (options.source && !ticking)
@@ -339,9 +340,11 @@ ExprId degradedForm(Ir &ir, ExprId formula) {
   if (expr.op != Op::Not)
     return {};
   const Expr &inner = ir[expr.operands[0]];
-  return inner.op == Op::ExistsUntil ? ir.negation(ir.make(Op::AllUntil, inner.operands, inner.loc, inner.value))
-         : inner.op == Op::ExistsNext ? ir.next(false, inner.operands[0], ir.negation(inner.operands[1]))
-                                      : ExprId();
+  return inner.op == Op::ExistsUntil
+             ? ir.negation(ir.make(Op::AllUntil, inner.operands, inner.loc, inner.value))
+         : inner.op == Op::ExistsNext
+             ? ir.next(false, inner.operands[0], ir.negation(inner.operands[1]))
+             : ExprId();
 }
 
 Report check(const Machine &machine, const Budget &budget, const CheckOptions &options) {
@@ -353,7 +356,8 @@ Report check(const Machine &machine, const Budget &budget, const CheckOptions &o
   std::vector<Result *> failures;
   for (auto [property, result] : llvm::zip(machine.properties, report.results))
     if (ExprId form = result.status == Status::Failed && !property.expected
-                          ? degradedForm(weaker.ir, property.formula) : ExprId()) {
+                          ? degradedForm(weaker.ir, property.formula)
+                          : ExprId()) {
       weaker.properties.emplace_back(property).formula = form;
       failures.push_back(&result);
     }

@@ -105,7 +105,8 @@ void addCommon(CLI::App &command, Options &options) {
 void addTables(CLI::App &command, Options &options) {
   command.add_flag("--csv", options.csv, "Print the results as CSV")->excludes("--json");
   command
-      .add_option("--plot", options.plotPath, "Draw the results of a sweep, curves over time, or a front")
+      .add_option("--plot", options.plotPath,
+                  "Draw the results of a sweep, curves over time, or a front")
       ->type_name("OUT.svg");
 }
 
@@ -183,24 +184,34 @@ void addNumbers(CLI::App &command, Options &options) {
 void addMethods(CLI::App &command, Options &options) {
   CLI::Option *degrade = command.add_flag("--degrade", options.checking.degrades,
                                           "Try the `E` form of each `A` formula that fails");
-  CLI::Option *each = command.add_flag("--each-configuration", options.checksEachConfiguration,
-                                       "Check each reachable configuration alone, reusing its neighbours' graphs");
-  CLI::Option *layered = command.add_flag("--layered", options.checksLayers,
-                                          "Check each configuration layer by layer")->excludes(each);
-  CLI::Option *save = command.add_option("--save-constraints", options.savedConstraintsPath,
-                                         "Write what the unstable parts must keep to")->type_name("OUT.json");
-  CLI::Option *saved = command.add_option("--constraints", options.constraintsPath,
-                                          "Take these saved constraints in place of a search")
-                           ->type_name("FILE")->excludes(save);
+  CLI::Option *each =
+      command.add_flag("--each-configuration", options.checksEachConfiguration,
+                       "Check each reachable configuration alone, reusing its neighbours' graphs");
+  CLI::Option *layered =
+      command
+          .add_flag("--layered", options.checksLayers, "Check each configuration layer by layer")
+          ->excludes(each);
+  CLI::Option *save = command
+                          .add_option("--save-constraints", options.savedConstraintsPath,
+                                      "Write what the unstable parts must keep to")
+                          ->type_name("OUT.json");
+  CLI::Option *saved = command
+                           .add_option("--constraints", options.constraintsPath,
+                                       "Take these saved constraints in place of a search")
+                           ->type_name("FILE")
+                           ->excludes(save);
   command.add_option("--fill")
       ->description("Check this candidate for an unstable part; repeatable")
       ->each([&](const std::string &text) {
         auto [part, path] = llvm::StringRef(text).split('=');
         if (part.empty() || path.empty())
-          refuse(fmt::format("--fill takes a part and a file such as line=new.rkn, not `{}`", text));
+          refuse(
+              fmt::format("--fill takes a part and a file such as line=new.rkn, not `{}`", text));
         options.fillings.emplace_back(part, path);
       })
-      ->type_name("PART=FILE")->take_all()->needs(saved);
+      ->type_name("PART=FILE")
+      ->take_all()
+      ->needs(saved);
   for (CLI::Option *method : {each, layered})
     method->excludes(degrade)->excludes(save)->excludes(saved)->excludes("--strategy");
 }
@@ -215,26 +226,34 @@ void addOptimization(CLI::App &command, Options &options) {
       [&](const std::string &name) { own.objectives.push_back({decode(name), false}); });
   add("--maximize", "NAME", "The same for high values; both are repeatable",
       [&](const std::string &name) { own.objectives.push_back({decode(name), true}); });
-  add("--population", "N", "The number of candidates in a generation (default: 100)", [&](const std::string &text) {
-    own.settings.population = std::min<uint64_t>(count("--population", text), INT32_MAX);
-  });
+  add("--population", "N", "The number of candidates in a generation (default: 100)",
+      [&](const std::string &text) {
+        own.settings.population = std::min<uint64_t>(count("--population", text), INT32_MAX);
+      });
   add("--generations", "N", "The number of generations (default: 50)",
       [&](const std::string &text) { own.settings.generations = count("--generations", text); });
-  addFraction(command, "--crossover", own.settings.crossover, "The chance that a child has two parents");
+  addFraction(command, "--crossover", own.settings.crossover,
+              "The chance that a child has two parents");
   addFraction(command, "--mutation", own.settings.mutation, "The chance that a child is mutated");
-  CLI::Option *exact = command.add_flag("--exact", own.isExact, "Find the whole front; for small problems");
-  CLI::Option *tune = command.add_flag("--tune", own.tunes, "Choose the four settings with Taguchi's L9 design")
-                          ->excludes(exact);
+  CLI::Option *exact =
+      command.add_flag("--exact", own.isExact, "Find the whole front; for small problems");
+  CLI::Option *tune =
+      command.add_flag("--tune", own.tunes, "Choose the four settings with Taguchi's L9 design")
+          ->excludes(exact);
   for (const char *setting : {"--population", "--generations", "--crossover", "--mutation"})
     command.get_option(setting)->excludes(exact)->excludes(tune);
-  add("--reference", "X,Y", "The point against which the hypervolume is taken", [&](const std::string &text) {
-    own.reference.clear();
-    for (llvm::StringRef number : llvm::split(text, ','))
-      if (number.trim().getAsDouble(own.reference.emplace_back()) || !std::isfinite(own.reference.back()))
-        refuse(fmt::format("--reference takes numbers such as 500,2000, not `{}`", text));
-  });
-  command.add_option("--against", own.againstPath, "Give the coverage against this front")->type_name("CSV");
-  command.add_option("--solutions", own.solutionsPath, "Write each solution here as a model")->type_name("FOLDER");
+  add("--reference", "X,Y", "The point against which the hypervolume is taken",
+      [&](const std::string &text) {
+        own.reference.clear();
+        for (llvm::StringRef number : llvm::split(text, ','))
+          if (number.trim().getAsDouble(own.reference.emplace_back()) ||
+              !std::isfinite(own.reference.back()))
+            refuse(fmt::format("--reference takes numbers such as 500,2000, not `{}`", text));
+      });
+  command.add_option("--against", own.againstPath, "Give the coverage against this front")
+      ->type_name("CSV");
+  command.add_option("--solutions", own.solutionsPath, "Write each solution here as a model")
+      ->type_name("FOLDER");
 }
 
 void checkCombination(const Options &options) {
@@ -249,7 +268,8 @@ void checkCombination(const Options &options) {
     refuse("--csv, --plot and sweeps show what is watched; give `--watch EXPR`");
   if (isSwept && (options.checksEachConfiguration || options.checksLayers ||
                   !options.savedConstraintsPath.empty() || !options.constraintsPath.empty()))
-    refuse("--each-configuration, --layered and constraints take one value for each constant, not a sweep");
+    refuse("--each-configuration, --layered and constraints take one value for each constant, not "
+           "a sweep");
   if (options.checksEachConfiguration && options.checking.engine > EngineKind::Explicit)
     refuse("--each-configuration derives graphs state by state; leave out `--engine`");
   if (options.checking.sampling.epsilon < 1e-6)
@@ -334,7 +354,8 @@ std::optional<Options> parseCommandLine(int argc, const char *const *argv) {
   addCommon(simulate, options);
   addTables(simulate, options);
   addSimulation(simulate, options);
-  CLI::App &optimize = addVerb(Verb::Optimize, "optimize", "Search for the best process plans, or the best constants");
+  CLI::App &optimize = addVerb(Verb::Optimize, "optimize",
+                               "Search for the best process plans, or the best constants");
   addProperties(optimize, options);
   addCommon(optimize, options);
   addTables(optimize, options);

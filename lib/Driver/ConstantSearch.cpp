@@ -15,7 +15,8 @@ std::string describe(llvm::ArrayRef<Definition> constants) {
   return joined(texts, ", ");
 }
 
-Value valueOf(const std::string &name, llvm::ArrayRef<Definition> constants, llvm::ArrayRef<Result> results) {
+Value valueOf(const std::string &name, llvm::ArrayRef<Definition> constants,
+              llvm::ArrayRef<Result> results) {
   for (const Result &result : results)
     if (result.name == name && result.value && result.value->type != Type::Bool)
       return *result.value;
@@ -25,14 +26,17 @@ Value valueOf(const std::string &name, llvm::ArrayRef<Definition> constants, llv
     if (std::optional<Rational> number = parseFraction(text); number && constant.name == name)
       return {number->get_den() == 1 ? Type::Int : Type::Real, sign * *number};
   }
-  throw Fault(Code::BadOption, {},
-              fmt::format("the objective {} is neither a numeric property nor a number that -D varies", ticked(name)));
+  throw Fault(
+      Code::BadOption, {},
+      fmt::format("the objective {} is neither a numeric property nor a number that -D varies",
+                  ticked(name)));
 }
 
 } // namespace
 
 ConstantSearch::ConstantSearch(Loader &loader, const Sweep &constants, const Optimum &optimum,
-                               const CheckOptions &checking, const Budget &budget, Diagnostics &diagnostics)
+                               const CheckOptions &checking, const Budget &budget,
+                               Diagnostics &diagnostics)
     : loader(loader), constants(constants), optimum(optimum), checking(checking), budget(budget),
       diagnostics(diagnostics), sizes(constants.sizes()) {
   isConcurrent = false;
@@ -55,7 +59,8 @@ Genome ConstantSearch::cross(const Genome &one, const Genome &other, Random &ran
 /// A neighbouring value is as likely as any at all.
 void ConstantSearch::mutate(Genome &genome, Random &random) const {
   size_t at = random.below(sizes.size());
-  size_t stride = std::array<size_t, 4>{1, sizes[at] - 1, random.below(sizes[at]), random.below(sizes[at])}[random.below(4)];
+  size_t stride = std::array<size_t, 4>{1, sizes[at] - 1, random.below(sizes[at]),
+                                        random.below(sizes[at])}[random.below(4)];
   genome[at] = (genome[at] + stride) % sizes[at];
 }
 
@@ -92,7 +97,8 @@ optimize::Outcome ConstantSearch::tryAll() {
 void ConstantSearch::fail(size_t combination, llvm::ArrayRef<Diagnostic> errors) {
   for (Diagnostic error : errors)
     if (isError(error.code))
-      diagnostics.add(error.note({}, "first seen with " + describe(constants.definitions(combination, true))));
+      diagnostics.add(
+          error.note({}, "first seen with " + describe(constants.definitions(combination, true))));
   throw Failed();
 }
 
@@ -106,8 +112,9 @@ Subject ConstantSearch::compile(size_t combination) {
     return property.formula && subject.machine->ir[property.formula].type != Type::Bool;
   };
   std::erase_if(subject.machine->properties, [&](const Property &property) {
-    return isNumber(property) &&
-           llvm::none_of(optimum.objectives, [&](const auto &one) { return one.name == property.name; });
+    return isNumber(property) && llvm::none_of(optimum.objectives, [&](const auto &one) {
+             return one.name == property.name;
+           });
   });
   for (Property &property : subject.machine->properties)
     property.expected = isNumber(property) ? ExprId() : property.expected;
@@ -126,7 +133,8 @@ std::optional<Optimum::Solution> ConstantSearch::judge(size_t combination) {
   for (const Result &result : report.results)
     if (!result.value) {
       doubt = fmt::format("{} is {} for {}{}", ticked(result.name), statusName(result.status),
-                          describe(solution.constants), result.reason.empty() ? "" : ": " + result.reason);
+                          describe(solution.constants),
+                          result.reason.empty() ? "" : ": " + result.reason);
       return std::nullopt;
     }
   for (const Optimum::Objective &objective : optimum.objectives)

@@ -10,12 +10,13 @@ public:
   /// The model has an error for some values, which is among the diagnostics.
   struct Failed {};
 
-  ConstantSearch(Loader &loader, const Sweep &constants, const Optimum &optimum, const CheckOptions &checking,
-                 const Budget &budget, Diagnostics &diagnostics);
+  ConstantSearch(Loader &loader, const Sweep &constants, const Optimum &optimum,
+                 const CheckOptions &checking, const Budget &budget, Diagnostics &diagnostics);
 
   /// A gene is the position of a constant's value.
   optimize::Genome create(Random &random) const override;
-  optimize::Genome cross(const optimize::Genome &one, const optimize::Genome &other, Random &random) const override;
+  optimize::Genome cross(const optimize::Genome &one, const optimize::Genome &other,
+                         Random &random) const override;
   void mutate(optimize::Genome &genome, Random &random) const override;
   optimize::Point evaluate(const optimize::Genome &genome) override;
 

@@ -58,7 +58,8 @@ struct GraphSource {
   std::function<std::unique_ptr<Exploration>(const Machine &, const ExploreOptions &)> search;
 };
 
-std::unique_ptr<Engine> makeGraphEngine(const Machine &machine, const Budget &budget, const GraphSource &source);
+std::unique_ptr<Engine> makeGraphEngine(const Machine &machine, const Budget &budget,
+                                        const GraphSource &source);
 
 /// Throws a Fault unless simulation can answer all of a formula.
 void checkSampled(const Machine &machine, ExprId id);

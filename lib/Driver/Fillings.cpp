@@ -13,17 +13,19 @@ uint32_t partNamed(const std::string &name, const SavedConstraints &saved) {
       return names.size();
     names.push_back(ticked(part.name));
   }
-  throw Fault(Code::BadOption, {},
-              fmt::format("--fill: {} is no unstable part; choose {}", ticked(name), listed(names, "or")));
+  throw Fault(
+      Code::BadOption, {},
+      fmt::format("--fill: {} is no unstable part; choose {}", ticked(name), listed(names, "or")));
 }
 
 } // namespace
 
-Report checkWithConstraints(const Subject &subject, const Options &options, OutputFile *file, Sources &sources,
-                            const Budget &budget, Diagnostics &diagnostics) {
+Report checkWithConstraints(const Subject &subject, const Options &options, OutputFile *file,
+                            Sources &sources, const Budget &budget, Diagnostics &diagnostics) {
   if (!subject.opening)
     throw Fault(Code::BadOption, {}, "constraints are on unstable parts, and this model has none");
-  SavedConstraints saved{SavedConstraints::fingerprintOf(sources, options.constants.definitions(0, false))};
+  SavedConstraints saved{
+      SavedConstraints::fingerprintOf(sources, options.constants.definitions(0, false))};
   for (const incremental::Opening::Part &part : subject.opening->parts)
     saved.parts.push_back(part.interface);
   if (file) {
@@ -43,7 +45,8 @@ Report checkWithConstraints(const Subject &subject, const Options &options, Outp
     Input input{path};
     Loader loader(input, sources, budget);
     if (!loader.isRkn())
-      throw Fault(Code::BadOption, {}, "--fill: a candidate is a .rkn file, and " + path + " is not");
+      throw Fault(Code::BadOption, {},
+                  "--fill: a candidate is a .rkn file, and " + path + " is not");
     Diagnostics own;
     Model model = loader.model({}, own);
     // The warnings would be of its ports, which nothing is connected to.
@@ -52,7 +55,8 @@ Report checkWithConstraints(const Subject &subject, const Options &options, Outp
         diagnostics.add(std::move(diagnostic));
     if (diagnostics.hasErrors())
       return {};
-    fittings[part] = std::make_shared<incremental::Fitting>(std::move(model), saved.parts[part], Loc{loader.file, 0, 0});
+    fittings[part] = std::make_shared<incremental::Fitting>(std::move(model), saved.parts[part],
+                                                            Loc{loader.file, 0, 0});
   }
   return checkCandidates(*subject.machine, saved, fittings, budget, options.checking.degrades);
 }

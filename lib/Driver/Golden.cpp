@@ -39,7 +39,8 @@ Golden Golden::parse(uint32_t file, const Sources &sources) {
       golden.entries.back().value = line.drop_front(4).str();
     } else if (line.startswith(" ") && !golden.entries.empty()) {
       golden.entries.back().trace += line.str() + "\n";
-    } else if (line.startswith("PASS ") || line.startswith("FAIL ") || line.startswith("INFO ") || line.startswith("COND ")) {
+    } else if (line.startswith("PASS ") || line.startswith("FAIL ") || line.startswith("INFO ") ||
+               line.startswith("COND ")) {
       golden.entries.push_back({line.str(), {}, {}});
     } else if (!line.empty()) {
       refuse("a golden file has no such line");
@@ -50,9 +51,10 @@ Golden Golden::parse(uint32_t file, const Sources &sources) {
 
 void Golden::add(const Result &result, const Property &property, const Machine &machine,
                  const Golden &earlier) {
-  Entry &entry = entries.emplace_back(
-      Entry{fmt::format("{} {}", statusBadge(result.status), llvm::StringRef(result.name).rtrim().str()),
-            {}, describeProviso(result)});
+  Entry &entry = entries.emplace_back(Entry{
+      fmt::format("{} {}", statusBadge(result.status), llvm::StringRef(result.name).rtrim().str()),
+      {},
+      describeProviso(result)});
   if (!result.value)
     return;
   const Value &value = *result.value;

@@ -2,9 +2,12 @@
 
 namespace reknit {
 
-GraphReader::GraphReader(const Machine &machine, Exploration &graph, const Budget &budget, bool mayDiscard)
+GraphReader::GraphReader(const Machine &machine, Exploration &graph, const Budget &budget,
+                         bool mayDiscard)
     : checker(machine, graph, budget,
-              [this](ExprId threshold, const StateSet &among) { return analysis().statesWhere(threshold, among); }),
+              [this](ExprId threshold, const StateSet &among) {
+                return analysis().statesWhere(threshold, among);
+              }),
       machine(machine), graph(graph), budget(budget), mayDiscard(mayDiscard) {}
 
 Finding GraphReader::answer(ExprId id, const markov::Accuracy &wanted) {
@@ -26,7 +29,8 @@ Finding GraphReader::answer(ExprId id, const markov::Accuracy &wanted) {
 Scheduler GraphReader::schedulerFor(ExprId measure) {
   Value optimum = Value::within(Type::Real, analysis().valueOf(measure));
   markov::Strategy strategy = analysis().strategyFor(measure);
-  Scheduler scheduler{optimum, Value::within(Type::Real, strategy.achieved), graph.labels().vec(), {}};
+  Scheduler scheduler{
+      optimum, Value::within(Type::Real, strategy.achieved), graph.labels().vec(), {}};
   for (const markov::Strategy::Decision &decision : strategy.decisions) {
     Scheduler::Decision &own = scheduler.decisions.emplace_back(
         Scheduler::Decision{graph.valuesOf(decision.state), decision.left, {}});
@@ -41,13 +45,14 @@ markov::Analysis &GraphReader::analysis() {
     std::rethrow_exception(failure);
   try {
     if (!numbers)
-      numbers.emplace(machine, graph,
-                      markov::Mdp(machine, graph, budget,
-                                  [&](StateIndex state) {
-                                    if (mayDiscard)
-                                      graph.discardEdgesBefore(state);
-                                  }),
-                      [this](ExprId formula, const StateSet &among) { return checker.states(formula, among); });
+      numbers.emplace(
+          machine, graph,
+          markov::Mdp(machine, graph, budget,
+                      [&](StateIndex state) {
+                        if (mayDiscard)
+                          graph.discardEdgesBefore(state);
+                      }),
+          [this](ExprId formula, const StateSet &among) { return checker.states(formula, among); });
   } catch (...) {
     // Some edges may be gone, so there is no second try.
     failure = std::current_exception();

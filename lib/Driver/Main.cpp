@@ -94,7 +94,8 @@ private:
     open(page, options.reportPath);
     if (options.verb == Verb::Optimize) {
       catchInterrupts();
-      runs[0].report.optimum = findOptimum(loader, options.constants, options.optimizing, options.checking, budget, diagnostics);
+      runs[0].report.optimum = findOptimum(loader, options.constants, options.optimizing,
+                                           options.checking, budget, diagnostics);
       return;
     }
     for (size_t i = 0; i < options.constants.size() && !Budget::isInterrupted(); ++i) {
@@ -153,12 +154,13 @@ private:
     }
     if (diagnostics.hasErrors())
       return;
-    if (Diagnostics repeated; (page || options.verb == Verb::Analyze || isByConfiguration()) && !loader.isPrism() &&
-                              subject.isPlain() && !options.constants.isSwept())
+    if (Diagnostics repeated; (page || options.verb == Verb::Analyze || isByConfiguration()) &&
+                              !loader.isPrism() && subject.isPlain() &&
+                              !options.constants.isSwept())
       model = loader.model(definitions, repeated);
     const Machine &machine = *(runs.back().machine = subject.machine);
-    if (plot && options.verb == Verb::Check && !options.constants.isSwept() && !isByConfiguration() &&
-        llvm::none_of(machine.properties, [&](const Property &property) {
+    if (plot && options.verb == Verb::Check && !options.constants.isSwept() &&
+        !isByConfiguration() && llvm::none_of(machine.properties, [&](const Property &property) {
           return machine.ir.needsSampling(property.formula);
         }))
       throw Fault(
@@ -185,13 +187,15 @@ private:
   void checkConfigurations(const std::shared_ptr<Machine> &machine) {
     if (options.checksLayers && !model)
       throw Fault(Code::BadOption, {}, "--layered needs a net, and this is a PRISM model");
-    std::vector<Run> found = options.checksLayers
+    std::vector<Run> found =
+        options.checksLayers
             ? checkByLayers(machine, *model, budget, options.checking)
             : checkEachConfiguration(machine, model ? &*model : nullptr, budget, options.checking);
     std::vector<Incident> warnings = std::move(runs[0].report.incidents);
     runs.clear();
     for (Run &run : found) {
-      std::vector<Incident> incidents = std::exchange(run.report.incidents, std::exchange(warnings, {}));
+      std::vector<Incident> incidents =
+          std::exchange(run.report.incidents, std::exchange(warnings, {}));
       runs.push_back(std::move(run));
       for (Incident &incident : incidents)
         announce(std::move(incident));
@@ -204,13 +208,14 @@ private:
     const Machine &machine = *subject.machine;
     const SimulateOptions &own = options.simulating;
     uint64_t seed = options.checking.sampling.seed;
-    uint32_t trace = own.replayPath.empty() ? 0 : sources.add(own.replayPath, readText(own.replayPath));
+    uint32_t trace =
+        own.replayPath.empty() ? 0 : sources.add(own.replayPath, readText(own.replayPath));
     checkStart(machine);
     adopt(subject.view ? runRewriting(subject, own, seed, trace, sources, budget)
           : own.isInteractive
               ? play(machine, own, seed, [&](const std::string &text) { console.print(text); })
           : trace != 0 ? replay(machine, own, trace, sources)
-              : reknit::simulate(machine, own, seed, budget));
+                       : reknit::simulate(machine, own, seed, budget));
   }
 
   void write(Loader &loader) {
@@ -240,7 +245,8 @@ private:
     std::optional<OutputFile> file;
     if (!options.savedConstraintsPath.empty() || !options.constraintsPath.empty()) {
       open(file, options.savedConstraintsPath);
-      adopt(checkWithConstraints(subject, options, file ? &*file : nullptr, sources, budget, diagnostics));
+      adopt(checkWithConstraints(subject, options, file ? &*file : nullptr, sources, budget,
+                                 diagnostics));
       return;
     }
     open(file, options.strategyPath);
@@ -269,15 +275,18 @@ private:
                       ? "--graph draws states, and not zones; leave out `--engine zones`"
                       : "--graph draws states one by one; leave out `--engine symbolic`");
     if (subject.isPlain())
-    EngineChoice(machine, file && wanted == EngineKind::Auto ? EngineKind::Digital : wanted, budget)
-        .engineFor({});
+      EngineChoice(machine, file && wanted == EngineKind::Auto ? EngineKind::Digital : wanted,
+                   budget)
+          .engineFor({});
     if (!file) {
       adopt(reknit::check(subject, budget, options.checking));
       return;
     }
-    ExploreOptions wishes{.isChecking = true, .keepsEdges = true, .keepsLabels = true, .isOrdered = true};
-    std::unique_ptr<Exploration> space = subject.view ? rewrite::search(*subject.model, *subject.view, machine, wishes, budget)
-                                                      : reknit::explore(machine, wishes, budget);
+    ExploreOptions wishes{
+        .isChecking = true, .keepsEdges = true, .keepsLabels = true, .isOrdered = true};
+    std::unique_ptr<Exploration> space =
+        subject.view ? rewrite::search(*subject.model, *subject.view, machine, wishes, budget)
+                     : reknit::explore(machine, wishes, budget);
     Report found{Statistics::of(*space, machine)};
     if (space->error)
       found.incidents.push_back(*space->error);

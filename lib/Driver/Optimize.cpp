@@ -28,12 +28,21 @@ std::vector<Point> readFront(const std::string &path, const Optimum &optimum) {
   for (const Optimum::Objective &objective : optimum.objectives) {
     size_t column = llvm::find(rows[0], objective.name) - rows[0].begin();
     if (column == rows[0].size())
-      throw Fault(Code::CannotRead, {}, fmt::format("{} has no column {}", path, ticked(objective.name)));
+      column = llvm::find_if(rows[0],
+                             [&](llvm::StringRef heading) {
+                               return heading.equals_insensitive(objective.name);
+                             }) -
+               rows[0].begin();
+    if (column == rows[0].size())
+      throw Fault(Code::CannotRead, {},
+                  fmt::format("{} has no column {}", path, ticked(objective.name)));
     for (size_t row = 1; row < rows.size(); ++row)
       if (double &value = points[row - 1].emplace_back();
-          column >= rows[row].size() || llvm::StringRef(rows[row][column]).trim().getAsDouble(value) || std::isnan(value))
+          column >= rows[row].size() || llvm::StringRef(rows[row][column]).getAsDouble(value) ||
+          std::isnan(value))
         throw Fault(Code::CannotRead, {},
-                    fmt::format("row {} of {} has no number for {}", row + 1, path, ticked(objective.name)));
+                    fmt::format("row {} of {} has no number for {}", row + 1, path,
+                                ticked(objective.name)));
   }
   for (Point &point : points)
     point = optimum.oriented(point);
@@ -65,7 +74,8 @@ std::string objectionTo(const std::string &source) {
   Report report = check(lower(model), own, {.isExact = true, .engine = EngineKind::Explicit});
   for (const Result &result : report.results)
     if (result.status != Status::Passed)
-      return fmt::format("a plan was dropped whose property {} is {}", ticked(result.name), statusName(result.status));
+      return fmt::format("a plan was dropped whose property {} is {}", ticked(result.name),
+                         statusName(result.status));
   return {};
 }
 
@@ -73,9 +83,11 @@ class Optimizer {
 public:
   Optimizer(const OptimizeOptions &options, const Budget &budget)
       : options(options), budget(budget),
-        optimum{options.objectives.empty() ? std::vector<Optimum::Objective>{{"time"}, {"cost"}} : options.objectives} {
+        optimum{options.objectives.empty() ? std::vector<Optimum::Objective>{{"time"}, {"cost"}}
+                                           : options.objectives} {
     if (!options.reference.empty() && options.reference.size() != optimum.objectives.size())
-      refuse(fmt::format("--reference takes {}, one for each objective", counted(optimum.objectives.size(), "number")));
+      refuse(fmt::format("--reference takes {}, one for each objective",
+                         counted(optimum.objectives.size(), "number")));
     optimum.reference = optimum.oriented(options.reference);
     if (!options.againstPath.empty())
       rival = readFront(options.againstPath, optimum);
@@ -98,7 +110,10 @@ public:
       for (size_t at = thread; at < outcome.front.size(); at += budget.threads) {
         const Genome &genome = outcome.front[at].genome;
         auto [time, cost] = plans.effortOf(genome);
-        optimum.solutions[at] = {{{Type::Real, time}, {Type::Real, cost}}, stepsOf(plans, genome), {}, sourceOf(plans, genome)};
+        optimum.solutions[at] = {{{Type::Real, time}, {Type::Real, cost}},
+                                 stepsOf(plans, genome),
+                                 {},
+                                 sourceOf(plans, genome)};
         objections[at] = objectionTo(optimum.solutions[at].source);
       }
     });
@@ -109,7 +124,8 @@ public:
       }
   }
 
-  void searchConstants(Loader &loader, const Sweep &constants, const CheckOptions &checking, Diagnostics &diagnostics) {
+  void searchConstants(Loader &loader, const Sweep &constants, const CheckOptions &checking,
+                       Diagnostics &diagnostics) {
     if (options.tunes && options.reference.empty())
       refuse("--tune scores by hypervolume, so for constants it needs --reference");
     ConstantSearch search(loader, constants, optimum, checking, budget, diagnostics);
@@ -135,7 +151,8 @@ public:
       optimum.coverage = {coverage(points, rival), coverage(rival, points)};
     optimum.seconds = budget.elapsedSeconds();
     for (size_t at = 0; !options.solutionsPath.empty() && at < points.size(); ++at)
-      writeFile(fmt::format("{}/solution-{}.rkn", options.solutionsPath, at + 1), optimum.solutions[at].source);
+      writeFile(fmt::format("{}/solution-{}.rkn", options.solutionsPath, at + 1),
+                optimum.solutions[at].source);
     return std::move(optimum);
   }
 
@@ -174,10 +191,12 @@ void prepareFolder(const std::string &path) {
 
 } // namespace
 
-std::optional<Optimum> findOptimum(Loader &loader, const Sweep &constants, const OptimizeOptions &options,
-                                   const CheckOptions &checking, const Budget &budget, Diagnostics &diagnostics) {
+std::optional<Optimum> findOptimum(Loader &loader, const Sweep &constants,
+                                   const OptimizeOptions &options, const CheckOptions &checking,
+                                   const Budget &budget, Diagnostics &diagnostics) {
   if (options.objectives.empty() == constants.isSwept())
-    refuse("to search constants, give their values and an objective, as in `-D N=1..8 --minimize cost`");
+    refuse("to search constants, give their values and an objective, as in `-D N=1..8 --minimize "
+           "cost`");
   if (constants.isSwept() && !options.solutionsPath.empty())
     refuse("--solutions writes plans; a solution for constants is this model with its row as -D");
   Optimizer optimizer(options, budget);
@@ -190,9 +209,11 @@ std::optional<Optimum> findOptimum(Loader &loader, const Sweep &constants, const
       return std::nullopt;
     }
   } else {
-    Model model = loader.isPrism() ? Model() : loader.model(constants.definitions(0, false), diagnostics);
+    Model model =
+        loader.isPrism() ? Model() : loader.model(constants.definitions(0, false), diagnostics);
     if (!diagnostics.hasErrors() && (!model.shop || model.shop->operations.empty()))
-      refuse("this model has no operations to plan; to search its constants, use `-D N=1..8 --minimize NAME`");
+      refuse("this model has no operations to plan; to search its constants, use `-D N=1..8 "
+             "--minimize NAME`");
     if (!diagnostics.hasErrors())
       optimizer.searchPlans(*model.shop);
   }

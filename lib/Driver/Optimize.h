@@ -18,7 +18,8 @@ struct OptimizeOptions {
 };
 
 /// Gives nothing if it has reported an error.
-std::optional<Optimum> findOptimum(Loader &loader, const Sweep &constants, const OptimizeOptions &options,
-                                   const CheckOptions &checking, const Budget &budget, Diagnostics &diagnostics);
+std::optional<Optimum> findOptimum(Loader &loader, const Sweep &constants,
+                                   const OptimizeOptions &options, const CheckOptions &checking,
+                                   const Budget &budget, Diagnostics &diagnostics);
 
 } // namespace reknit

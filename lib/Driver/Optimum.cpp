@@ -16,10 +16,13 @@ using optimize::Tuning;
 constexpr std::array factors = {"population", "generations", "crossover", "mutation"};
 
 std::array<double, 4> factorsOf(const Settings &settings) {
-  return {double(settings.population), double(settings.generations), settings.crossover, settings.mutation};
+  return {double(settings.population), double(settings.generations), settings.crossover,
+          settings.mutation};
 }
 
-double numberOf(const Value &value) { return value.isInfinite ? HUGE_VAL : nearestDouble(value.number); }
+double numberOf(const Value &value) {
+  return value.isInfinite ? HUGE_VAL : nearestDouble(value.number);
+}
 
 /// A constant that is an objective has one column.
 Rows rowsOf(const Optimum &optimum, bool isCsv) {
@@ -36,7 +39,8 @@ Rows rowsOf(const Optimum &optimum, bool isCsv) {
       row.push_back(std::move(cell));
     };
     for (const Definition &constant : solution.constants)
-      if (llvm::none_of(optimum.objectives, [&](const auto &one) { return one.name == constant.name; }))
+      if (llvm::none_of(optimum.objectives,
+                        [&](const auto &one) { return one.name == constant.name; }))
         add(constant.name, constant.value);
     if (std::string plan = joined(solution.steps, ", "); !plan.empty())
       add("plan", isCsv ? plan : abbreviated(plan, 72));
@@ -46,12 +50,14 @@ Rows rowsOf(const Optimum &optimum, bool isCsv) {
 }
 
 std::string renderTuning(const Tuning &tuning) {
-  Rows rows = {{"experiment", factors[0], factors[1], factors[2], factors[3], "mean hypervolume", "S/N (dB)"}};
+  Rows rows = {{"experiment", factors[0], factors[1], factors[2], factors[3], "mean hypervolume",
+                "S/N (dB)"}};
   for (const Tuning::Experiment &one : tuning.experiments) {
     rows.push_back({std::to_string(rows.size())});
     for (double value : factorsOf(one.settings))
       rows.back().push_back(fmt::format("{:g}", value));
-    rows.back().push_back(fmt::format("{:.6g}", std::accumulate(one.scores.begin(), one.scores.end(), 0.0) / Tuning::runs));
+    rows.back().push_back(fmt::format(
+        "{:.6g}", std::accumulate(one.scores.begin(), one.scores.end(), 0.0) / Tuning::runs));
     rows.back().push_back(fmt::format("{:.4f}", one.ratio));
   }
   Rows effects = {{"mean S/N", "level 1", "level 2", "level 3", "best"}};
@@ -105,15 +111,18 @@ std::string renderOptimum(const Optimum &optimum) {
                         joined(reference, ", "), optimum.spacing);
   }
   if (optimum.coverage)
-    text += fmt::format("coverage {:.0f}%, and {:.0f}% for the other front\n", 100 * optimum.coverage->first,
-                        100 * optimum.coverage->second);
+    text += fmt::format("coverage {:.0f}%, and {:.0f}% for the other front\n",
+                        100 * optimum.coverage->first, 100 * optimum.coverage->second);
   return text +
          fmt::format("{} ({}, {:.2f} s, {})\n",
-                     optimum.solutions.empty() ? "no solution was found"
-                                               : counted(optimum.solutions.size(), "solution") + ", model-checked",
+                     optimum.solutions.empty()
+                         ? "no solution was found"
+                         : counted(optimum.solutions.size(), "solution") + ", model-checked",
                      counted(optimum.evaluations, "evaluation"), optimum.seconds,
                      optimum.isExact ? "exact" : "NSGA-II") +
-         (optimum.limit.empty() ? "" : "unknown: there may be better ones, because " + optimum.limit + "\n");
+         (optimum.limit.empty()
+              ? ""
+              : "unknown: there may be better ones, because " + optimum.limit + "\n");
 }
 
 std::string renderOptimumCsv(const Optimum &optimum) { return csvOf(rowsOf(optimum, true)); }
@@ -122,11 +131,12 @@ std::string renderOptimumCsv(const Optimum &optimum) { return csvOf(rowsOf(optim
 std::string renderOptimumPlot(const Optimum &optimum) {
   std::vector<Chart> charts;
   for (size_t axis = optimum.objectives.size() > 1; axis < optimum.objectives.size(); ++axis) {
-    Chart &chart = charts.emplace_back(Chart{"Pareto front: " + optimum.objectives[axis].name,
-                                             optimum.objectives[0].name, {{}}, {}});
+    Chart &chart = charts.emplace_back(Chart{
+        "Pareto front: " + optimum.objectives[axis].name, optimum.objectives[0].name, {{}}, {}});
     for (const Optimum::Solution &solution : optimum.solutions)
       if (!solution.values[0].isInfinite)
-        chart.curves[0].points.push_back({numberOf(solution.values[0]), numberOf(solution.values[axis])});
+        chart.curves[0].points.push_back(
+            {numberOf(solution.values[0]), numberOf(solution.values[axis])});
   }
   return renderSvg(charts);
 }

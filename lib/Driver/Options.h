@@ -9,7 +9,18 @@
 
 namespace reknit {
 
-enum class Verb : uint8_t { Check, Explore, Analyze, Simulate, Optimize, Dump, Export, Format, Test, Serve };
+enum class Verb : uint8_t {
+  Check,
+  Explore,
+  Analyze,
+  Simulate,
+  Optimize,
+  Dump,
+  Export,
+  Format,
+  Test,
+  Serve
+};
 
 struct Options {
   Verb verb = Verb::Check;

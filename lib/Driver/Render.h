@@ -26,7 +26,8 @@ bool isRemark(llvm::StringRef event);
 /// The table of a trace, with the waits between its steps left to the time column.
 std::string renderTrace(const Trace &trace, const Machine &machine);
 std::string renderResults(const Report &report, const Machine &machine, TextStyle style);
-std::string renderResultLines(llvm::ArrayRef<Result> results, const Machine &machine, TextStyle style);
+std::string renderResultLines(llvm::ArrayRef<Result> results, const Machine &machine,
+                              TextStyle style);
 std::string renderSummary(const Report &report);
 std::string renderSimulation(const Report &report, const Machine &machine, TextStyle style);
 std::string renderAnalysis(const Report &report, const Machine &machine, TextStyle style);

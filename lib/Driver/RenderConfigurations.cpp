@@ -16,7 +16,8 @@ std::string describeLayers(const std::string &name, llvm::ArrayRef<incremental::
       units.push_back(fmt::format("{} in {}", unit, at + 1));
   }
   return fmt::format("{}: checked {} of {}{}\n", name, checked, counted(layers.size(), "layer"),
-                     units.empty() || units.size() > mostNamed ? "" : " (" + joined(units, ", ") + ")");
+                     units.empty() || units.size() > mostNamed ? ""
+                                                               : " (" + joined(units, ", ") + ")");
 }
 
 } // namespace
@@ -47,8 +48,9 @@ std::string renderConfigurations(llvm::ArrayRef<Run> runs, TextStyle style) {
       text += describeLayers(name, own->layers);
   }
   if (reuse.computed > 0)
-    text += fmt::format("{} reused and {} computed; redundancy {:.0f}%\n", counted(reuse.reused, "state"),
-                        withCommas(reuse.computed), 100 * reuse.redundancy());
+    text += fmt::format("{} reused and {} computed; redundancy {:.0f}%\n",
+                        counted(reuse.reused, "state"), withCommas(reuse.computed),
+                        100 * reuse.redundancy());
   return text + failures + renderSummary(total);
 }
 

@@ -148,8 +148,9 @@ std::string renderHtml(llvm::ArrayRef<Run> runs, const Model *model, const Sourc
       add(statusName(result.status),
           fmt::format("{} {}", xmlEscaped(result.name), xmlEscaped(describeValue(result))),
           fmt::format("<pre>{}</pre><p>{}</p>\n", xmlEscaped(result.formula),
-                      xmlEscaped(result.status == Status::Unknown ? result.reason
-                                                                  : describeSampling(result) + describeProviso(result))),
+                      xmlEscaped(result.status == Status::Unknown
+                                     ? result.reason
+                                     : describeSampling(result) + describeProviso(result))),
           result.trace, (result.machine ? result.machine : run.machine).get());
     for (const Incident &incident : run.report.incidents)
       add(isError(incident.diagnostic.code) ? "error" : "warning",

@@ -9,7 +9,8 @@ namespace reknit {
 namespace {
 
 std::string badge(Status status, bool colour) {
-  static constexpr std::array paints = {Paint::Green, Paint::Red, Paint::Cyan, Paint::Yellow, Paint::Yellow, Paint::Red};
+  static constexpr std::array paints = {Paint::Green,  Paint::Red,    Paint::Cyan,
+                                        Paint::Yellow, Paint::Yellow, Paint::Red};
   return painted(statusBadge(status), paints[size_t(status)], colour);
 }
 
@@ -30,7 +31,8 @@ std::string describeExtent(const Statistics &statistics) {
 } // namespace
 
 std::string describeValue(const Result &result) {
-  if (!result.value || (result.value->type == Type::Bool && !result.expected && result.status != Status::Computed))
+  if (!result.value ||
+      (result.value->type == Type::Bool && !result.expected && result.status != Status::Computed))
     return "";
   const Value &value = *result.value;
   std::string text = "  = " + value.text();
@@ -101,7 +103,9 @@ std::string renderSimulation(const Report &report, const Machine &machine, TextS
 }
 
 std::string describeProviso(const Result &result) {
-  std::string text = result.status == Status::Degraded ? "      degraded: it holds on some runs, and not on all\n" : "";
+  std::string text = result.status == Status::Degraded
+                         ? "      degraded: it holds on some runs, and not on all\n"
+                         : "";
   for (const auto &[part, constraint] : result.constraints)
     text += fmt::format("      {} {} {}\n", text.empty() ? "if " : "and", ticked(part), constraint);
   return text;
@@ -111,7 +115,8 @@ std::string renderResults(const Report &report, const Machine &machine, TextStyl
   return renderResultLines(report.results, machine, style) + renderSummary(report);
 }
 
-std::string renderResultLines(llvm::ArrayRef<Result> results, const Machine &machine, TextStyle style) {
+std::string renderResultLines(llvm::ArrayRef<Result> results, const Machine &machine,
+                              TextStyle style) {
   size_t nameWidth = 0;
   for (const Result &result : results)
     nameWidth = std::max(nameWidth, characterCount(result.name));

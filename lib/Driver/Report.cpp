@@ -5,7 +5,8 @@
 namespace reknit {
 
 const char *statusName(Status status) {
-  return std::array{"passed", "failed", "computed", "unknown", "conditional", "degraded"}[size_t(status)];
+  return std::array{
+      "passed", "failed", "computed", "unknown", "conditional", "degraded"}[size_t(status)];
 }
 
 const char *statusBadge(Status status) {
@@ -63,7 +64,10 @@ ExitCode Report::exitCode() const {
       (optimum && optimum->solutions.empty() && optimum->limit.empty()))
     return ExitCode::Failure;
   bool isCutShort = results.empty() && statistics && !statistics->limit.empty();
-  return has(Status::Unknown) || has(Status::Conditional) || isCutShort || (optimum && !optimum->limit.empty()) ? ExitCode::Unknown : ExitCode::Success;
+  return has(Status::Unknown) || has(Status::Conditional) || isCutShort ||
+                 (optimum && !optimum->limit.empty())
+             ? ExitCode::Unknown
+             : ExitCode::Success;
 }
 
 ExitCode exitCodeOf(llvm::ArrayRef<Run> runs) {

@@ -9,14 +9,16 @@ namespace {
 
 using rewrite::System;
 
-void walk(System &system, const SimulateOptions &options, uint64_t seed, const Budget &budget, Report &report) {
+void walk(System &system, const SimulateOptions &options, uint64_t seed, const Budget &budget,
+          Report &report) {
   Statistics &statistics = report.statistics.emplace(Statistics{.engine = "simulation"});
   Result &result = report.results[0];
   for (uint64_t runs = options.runs.value_or(1); statistics.runs < runs; ++statistics.runs) {
     Random random(seed, statistics.runs);
     System::State state = system.start();
     Trace &trace = result.trace.emplace();
-    while (trace.steps.size() < options.steps.value_or(100) && trace.ending.kind == Ending::Kind::Open) {
+    while (trace.steps.size() < options.steps.value_or(100) &&
+           trace.ending.kind == Ending::Kind::Open) {
       budget.poll();
       std::vector<System::Move> moves = system.movesOf(state);
       if (moves.empty()) {
@@ -38,7 +40,8 @@ void walk(System &system, const SimulateOptions &options, uint64_t seed, const B
 }
 
 /// Steps that look alike may lead to different nets, so it keeps them all.
-void follow(System &system, const Machine &machine, llvm::ArrayRef<TraceEntry> entries, Result &result) {
+void follow(System &system, const Machine &machine, llvm::ArrayRef<TraceEntry> entries,
+            Result &result) {
   std::set<System::State> states = {system.start()};
   Trace &trace = result.trace.emplace();
   for (const TraceEntry &entry : entries) {
@@ -47,7 +50,8 @@ void follow(System &system, const Machine &machine, llvm::ArrayRef<TraceEntry> e
     std::optional<Trace::Step> taken;
     for (const System::State &state : std::exchange(states, {}))
       for (const System::Move &move : system.movesOf(state))
-        if (Trace::Step step = system.stepOf(state, move.label, move.target); matches(entry, step, machine)) {
+        if (Trace::Step step = system.stepOf(state, move.label, move.target);
+            matches(entry, step, machine)) {
           taken = std::move(step);
           states.insert(move.target);
         }
@@ -65,10 +69,11 @@ void follow(System &system, const Machine &machine, llvm::ArrayRef<TraceEntry> e
 
 Report runRewriting(const Subject &subject, const SimulateOptions &options, uint64_t seed,
                     uint32_t traceFile, const Sources &sources, const Budget &budget) {
-  if (options.isInteractive || options.time || !options.watches.empty() || !options.levels.empty() ||
-      options.follow != simulation::Follow::Chance)
-    throw Fault(Code::Unsupported, subject.model->rewriting->loc,
-                "a net that is rewritten is simulated only with --runs, --steps, --seed and --replay");
+  if (options.isInteractive || options.time || !options.watches.empty() ||
+      !options.levels.empty() || options.follow != simulation::Follow::Chance)
+    throw Fault(
+        Code::Unsupported, subject.model->rewriting->loc,
+        "a net that is rewritten is simulated only with --runs, --steps, --seed and --replay");
   std::vector<TraceEntry> entries;
   if (traceFile != 0)
     entries = readTrace(traceFile, sources, options.replayName);

@@ -16,7 +16,8 @@ using namespace incremental;
 using Json = nlohmann::ordered_json;
 
 constexpr int formatVersion = 1;
-constexpr std::array kindNames = {"never", "only-answers", "only-answers-later", "answers", "settles", "never-holds", "always-holds"};
+constexpr std::array kindNames = {"never",   "only-answers", "only-answers-later", "answers",
+                                  "settles", "never-holds",  "always-holds"};
 
 std::string withoutLayout(llvm::StringRef text) {
   std::string kept;
@@ -70,8 +71,9 @@ SavedConstraints::Cases casesOf(const Json &list, llvm::ArrayRef<Interface> part
   for (const Json &all : list.get_ref<const Json::array_t &>()) {
     Constraints &constraints = cases.emplace_back();
     for (const Json &item : all.get_ref<const Json::array_t &>()) {
-      Constraint &one = constraints.emplace_back(Constraint{
-          uint32_t(positionOf(names, item.at("part"))), Constraint::Kind(positionOf(kindNames, item.at("kind")))});
+      Constraint &one = constraints.emplace_back(
+          Constraint{uint32_t(positionOf(names, item.at("part"))),
+                     Constraint::Kind(positionOf(kindNames, item.at("kind")))});
       for (const Json &name : item.at("inputs"))
         one.inputs |= 1 << positionOf(parts[one.part].inputs, name);
       for (const Json &name : item.at("ports"))
@@ -83,7 +85,8 @@ SavedConstraints::Cases casesOf(const Json &list, llvm::ArrayRef<Interface> part
 
 } // namespace
 
-std::string SavedConstraints::fingerprintOf(const Sources &sources, std::vector<Definition> definitions) {
+std::string SavedConstraints::fingerprintOf(const Sources &sources,
+                                            std::vector<Definition> definitions) {
   std::string all;
   for (uint32_t file = 1; file <= sources.count(); ++file)
     if (!sources.name(file).starts_with("-"))
@@ -94,7 +97,8 @@ std::string SavedConstraints::fingerprintOf(const Sources &sources, std::vector<
   return llvm::toHex(llvm::SHA256::hash(llvm::arrayRefFromStringRef(all)), true);
 }
 
-const SavedConstraints::Entry *SavedConstraints::find(const std::string &name, const std::string &formula) const {
+const SavedConstraints::Entry *SavedConstraints::find(const std::string &name,
+                                                      const std::string &formula) const {
   auto entry = llvm::find_if(entries, [&](const Entry &one) {
     return one.name == name && withoutLayout(one.formula) == withoutLayout(formula);
   });
@@ -104,16 +108,23 @@ const SavedConstraints::Entry *SavedConstraints::find(const std::string &name, c
 std::string SavedConstraints::text() const {
   Json list = Json::array();
   for (const Entry &entry : entries)
-    list.push_back({{"name", entry.name}, {"formula", entry.formula},
+    list.push_back({{"name", entry.name},
+                    {"formula", entry.formula},
                     {"holds_if", jsonOf(entry.holds, parts)},
                     {"fails_if", jsonOf(entry.fails, parts)},
                     {"holds_on_some_run_if", jsonOf(entry.holdsOnSomeRun, parts)}});
-  return Json{{"kind", "constraints"}, {"format", formatVersion}, {"model", fingerprint}, {"properties", list}}
-             .dump(1) + "\n";
+  return Json{{"kind", "constraints"},
+              {"format", formatVersion},
+              {"model", fingerprint},
+              {"properties", list}}
+             .dump(1) +
+         "\n";
 }
 
 void SavedConstraints::read(const std::string &path) {
-  auto refuse = [&](const std::string &why) { throw Fault(Code::BadConstraints, {}, path + " " + why); };
+  auto refuse = [&](const std::string &why) {
+    throw Fault(Code::BadConstraints, {}, path + " " + why);
+  };
   try {
     Json file = Json::parse(readText(path), [&](int depth, Json::parse_event_t, Json &) {
       if (depth > int(maxNesting))
@@ -123,14 +134,17 @@ void SavedConstraints::read(const std::string &path) {
     if (file.value("kind", "") != "constraints")
       refuse("was not written by `--save-constraints`");
     if (file.at("format") != formatVersion)
-      refuse(fmt::format("has the format {}, and this release reads {}", file["format"].dump(), formatVersion));
+      refuse(fmt::format("has the format {}, and this release reads {}", file["format"].dump(),
+                         formatVersion));
     if (file.at("model") != fingerprint)
       refuse("was saved from another model, or with other constants; save the constraints again");
     for (const Json &entry : file.at("properties"))
-      entries.push_back({entry.at("name"), entry.at("formula"), casesOf(entry.at("holds_if"), parts),
-                         casesOf(entry.at("fails_if"), parts), casesOf(entry.at("holds_on_some_run_if"), parts)});
+      entries.push_back({entry.at("name"), entry.at("formula"),
+                         casesOf(entry.at("holds_if"), parts), casesOf(entry.at("fails_if"), parts),
+                         casesOf(entry.at("holds_on_some_run_if"), parts)});
   } catch (const Json::exception &error) {
-    refuse("holds no constraints of ours: " + llvm::StringRef(error.what()).split("] ").second.str());
+    refuse("holds no constraints of ours: " +
+           llvm::StringRef(error.what()).split("] ").second.str());
   } catch (const std::out_of_range &error) {
     refuse(std::string("is damaged: ") + error.what());
   }

@@ -32,7 +32,8 @@ Report check(const Subject &subject, const Budget &budget, const CheckOptions &o
     return checkUnstable(*subject.opening, budget, options.degrades, nullptr);
   // The second look of `--degrade` has formulas that the view's own Machine lacks.
   GraphSource source{"rewriting", false, [&](const Machine &machine, const ExploreOptions &wishes) {
-                       return rewrite::search(*subject.model, *subject.view, machine, wishes, budget);
+                       return rewrite::search(*subject.model, *subject.view, machine, wishes,
+                                              budget);
                      }};
   CheckOptions own = options;
   own.source = &source;

@@ -4,6 +4,7 @@
 #include "Support/Text.h"
 
 #include "llvm/ADT/STLExtras.h"
+#include "llvm/ADT/StringRef.h"
 
 namespace reknit {
 namespace {
@@ -49,17 +50,22 @@ std::string csvOf(Rows rows) {
 Rows parseCsv(std::string_view text) {
   Rows rows = {{""}};
   bool isQuoted = false;
+  size_t first = text.find_first_of(";\t");
+  char separator = first < text.find_first_of(",\n") ? text[first] : ',';
   for (size_t at = 0; at < text.size(); ++at) {
     if (text[at] == '"' && !(isQuoted && text.substr(at, 2) == "\"\""))
       isQuoted = !isQuoted;
-    else if (text[at] == ',' && !isQuoted)
+    else if (text[at] == separator && !isQuoted)
       rows.back().emplace_back();
     else if (text[at] == '\n' && !isQuoted)
       rows.emplace_back(1);
     else
       rows.back().back() += text[at += size_t(text[at] == '"')];
   }
-  std::erase(rows, std::vector<std::string>(1));
+  for (std::vector<std::string> &row : rows)
+    for (std::string &cell : row)
+      cell = llvm::StringRef(cell).trim().str();
+  std::erase_if(rows, [](const std::vector<std::string> &row) { return joined(row, "").empty(); });
   return rows;
 }
 

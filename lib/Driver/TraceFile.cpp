@@ -60,7 +60,7 @@ std::optional<std::vector<TraceEntry>> entriesOfJson(const Json &report, const s
 }
 
 std::optional<std::vector<TraceEntry>> entriesOfText(uint32_t file, const Sources &sources,
-                                                const std::string &name) {
+                                                     const std::string &name) {
   llvm::StringRef whole = sources.text(file);
   std::optional<std::vector<TraceEntry>> entries;
   bool isWanted = name.empty();
@@ -128,7 +128,8 @@ bool matches(const TraceEntry &entry, const Trace::Step &step, const Machine &ma
             writer.slot(slot, change.after);
       });
   });
-  return entry.words == joined(names, ", ") && *entry.changes == Json::parse(writer.json.str()).dump();
+  return entry.words == joined(names, ", ") &&
+         *entry.changes == Json::parse(writer.json.str()).dump();
 }
 
 } // namespace reknit

@@ -58,6 +58,7 @@ template <class Load> struct Valuation {
   Load load;
 };
 
-template <class Load> Valuation(const Machine &, const Budget &, const Outlook *, Load) -> Valuation<Load>;
+template <class Load>
+Valuation(const Machine &, const Budget &, const Outlook *, Load) -> Valuation<Load>;
 
 } // namespace reknit

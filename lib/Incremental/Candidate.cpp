@@ -11,7 +11,8 @@ Candidate::Candidate(const Fitting &fitting, const Interface &interface, const B
   std::unique_ptr<Explorer> explorer = makeExplorer(
       fitting.machine, {.isChecking = true, .keepsEdges = true, .keepsLabels = true}, budget);
   explorer->advance(budget.maxStates == UINT64_MAX ? effort : UINT64_MAX);
-  graph = explorer->finish("with events at any time it has too many states; `--max-states` sets another limit");
+  graph = explorer->finish(
+      "with events at any time it has too many states; `--max-states` sets another limit");
   if (!graph->isComplete)
     return;
   for (const Label &label : graph->labels()) {
@@ -20,9 +21,10 @@ Candidate::Candidate(const Fitting &fitting, const Interface &interface, const B
     for (size_t at = 0; at < fitting.inputs.size(); ++at)
       exchange.inputs |= int(llvm::any_of(fitting.inputs[at], fires)) << at;
     for (size_t at = 0; at < fitting.outputs.size(); ++at)
-      exchange.outputs |= int(llvm::any_of(fitting.outputs[at], fires) &&
-                              ((interface.unanimous >> at & 1) == 0 || llvm::all_of(fitting.outputs[at], fires)))
-                          << at;
+      exchange.outputs |=
+          int(llvm::any_of(fitting.outputs[at], fires) &&
+              ((interface.unanimous >> at & 1) == 0 || llvm::all_of(fitting.outputs[at], fires)))
+          << at;
   }
   StateSet everywhere(graph->size(), true);
   canMove = graph->statesWhere(fitting.canMove, everywhere);
@@ -45,7 +47,8 @@ std::optional<Trace> Candidate::findEndlessSilence() const {
   for (StateIndex state = 0; state < graph->size(); ++state)
     for (EdgeIndex edge : graph->edges(state)) {
       Exchange exchange = exchangeOf(edge);
-      isSilent[edge] = exchange.inputs == 0 && exchange.outputs == 0 && exchange.conditions == conditions[state];
+      isSilent[edge] =
+          exchange.inputs == 0 && exchange.outputs == 0 && exchange.conditions == conditions[state];
     }
   Navigator navigator(*graph, budget);
   std::vector<uint32_t> cycles = navigator.findCycles(
@@ -59,7 +62,9 @@ std::optional<Trace> Candidate::findEndlessSilence() const {
   StateIndex home = walk.at;
   navigator.goThrough(
       walk, [&](StateIndex, EdgeIndex edge) { return isSilent.test(edge); },
-      [&](StateIndex, EdgeIndex edge) { return isSilent.test(edge) && graph->target(edge) == home; });
+      [&](StateIndex, EdgeIndex edge) {
+        return isSilent.test(edge) && graph->target(edge) == home;
+      });
   return graph->traceOf(walk.path);
 }
 
@@ -82,7 +87,8 @@ std::optional<Trace> Candidate::violationOf(const Constraint &constraint) const 
     for (EdgeIndex edge : graph->edges(visits[at].state)) {
       StateIndex target = graph->target(edge);
       std::optional<bool> isOwed = constraint.after(visits[at].isOwed, exchangeOf(edge));
-      if (isOwed && !(*isOwed && constraint.kind == Constraint::Kind::Answers && !canMove[target])) {
+      if (isOwed &&
+          !(*isOwed && constraint.kind == Constraint::Kind::Answers && !canMove[target])) {
         if (size_t key = 2 * size_t(target) + *isOwed; !isSeen[key]) {
           isSeen.set(key);
           visits.push_back({target, *isOwed, at, edge});

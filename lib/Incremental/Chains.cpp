@@ -25,7 +25,8 @@ std::vector<SlotId> readsOf(const Machine &machine, const Command &command) {
 }
 
 /// A unit is an instance with the loose transitions that share state with it.
-std::vector<Unit> findUnits(const Machine &machine, const IdVector<CommandId, std::string> &instances) {
+std::vector<Unit> findUnits(const Machine &machine,
+                            const IdVector<CommandId, std::string> &instances) {
   std::vector<CommandId> live;
   IdVector<SlotId, CommandId> writers(machine.slots.size());
   for (CommandId id : machine.commands.ids())
@@ -48,7 +49,8 @@ std::vector<Unit> findUnits(const Machine &machine, const IdVector<CommandId, st
         if (!own.empty() && !other.empty() && own != other)
           throw Inapplicable(fmt::format("layers need components without shared resources, and {} "
                                          "and {} share {}",
-                                         ticked(own), ticked(other), ticked(machine.slots[slot].name)));
+                                         ticked(own), ticked(other),
+                                         ticked(machine.slots[slot].name)));
         names[classes.join(id.index, writers[slot].index)] = own.empty() ? other : own;
       }
   std::vector<Unit> units;
@@ -89,7 +91,8 @@ void findLinks(const Machine &machine, std::vector<Unit> &units) {
                llvm::none_of(link.receivers,
                              [&](CommandId id) { return machine.commands[id].needsAllTriggers; });
       });
-      alike == inputs.end() ? inputs.push_back(std::move(link)) : alike->senders.push_back(entry.first);
+      alike == inputs.end() ? inputs.push_back(std::move(link))
+                            : alike->senders.push_back(entry.first);
     }
     for (const Chains::Link &link : inputs)
       units[link.source].outputs.insert(link.senders);

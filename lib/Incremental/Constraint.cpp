@@ -18,11 +18,11 @@ std::optional<bool> Constraint::after(bool isOwed, Exchange exchange) const {
   bool isAsked = isOwed || (exchange.inputs & inputs) != 0;
   bool answers = (exchange.outputs & ports) != 0;
   Ports holding = exchange.conditions & ports;
-  bool breaks = kind == Kind::Never         ? answers
-                : kind == Kind::OnlyAnswers ? answers && !isAsked
+  bool breaks = kind == Kind::Never              ? answers
+                : kind == Kind::OnlyAnswers      ? answers && !isAsked
                 : kind == Kind::OnlyAnswersLater ? answers && !isOwed
-                : kind == Kind::NeverHolds  ? holding != 0
-                                            : kind == Kind::AlwaysHolds && holding != ports;
+                : kind == Kind::NeverHolds       ? holding != 0
+                                                 : kind == Kind::AlwaysHolds && holding != ports;
   return breaks ? std::nullopt : std::optional(isAsked && !answers);
 }
 
@@ -34,7 +34,8 @@ std::string Constraint::describe(const Interface &interface) const {
     return listed(names, "or");
   };
   std::string asking = list(interface.inputs, inputs);
-  std::string named = list(kind >= Kind::NeverHolds ? interface.conditions : interface.outputs, ports);
+  std::string named =
+      list(kind >= Kind::NeverHolds ? interface.conditions : interface.outputs, ports);
   switch (kind) {
   case Kind::Never:
     return "never fires " + named;

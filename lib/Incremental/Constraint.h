@@ -33,7 +33,15 @@ struct Exchange {
 };
 
 struct Constraint {
-  enum class Kind : uint8_t { Never, OnlyAnswers, OnlyAnswersLater, Answers, Settles, NeverHolds, AlwaysHolds };
+  enum class Kind : uint8_t {
+    Never,
+    OnlyAnswers,
+    OnlyAnswersLater,
+    Answers,
+    Settles,
+    NeverHolds,
+    AlwaysHolds
+  };
 
   /// Whether an answer is owed after the exchange; nothing if that breaks the constraint.
   std::optional<bool> after(bool isOwed, Exchange exchange) const;

@@ -41,7 +41,8 @@ Excerpt::Excerpt(Machine &machine, const Machine &net, const Chains &chains,
       if (!proxies.contains(link.senders))
         addGenerator(link, rhythms.at(link.senders));
       for (CommandId receiver : link.receivers)
-        machine.commands[own(receiver)].triggers.push_back({proxies[link.senders], ir.boolean(true)});
+        machine.commands[own(receiver)].triggers.push_back(
+            {proxies[link.senders], ir.boolean(true)});
     }
   addStarters(chains);
   checkOrderOfBodies();
@@ -163,7 +164,8 @@ void Excerpt::checkOrderOfBodies() const {
   auto own = llvm::ArrayRef<Command>(machine.commands).take_front(commands.size());
   for (const Command &one : own)
     for (const Command &other : own.take_front(one.body ? &one - own.data() : 0))
-      if (one.role == Role::Follower && other.role == Role::Follower && interfere(machine, one, other))
+      if (one.role == Role::Follower && other.role == Role::Follower &&
+          interfere(machine, one, other))
         throw Inapplicable(fmt::format("the order of the `do` clauses of {} and {} depends on what "
                                        "lies upstream",
                                        ticked(other.name), ticked(one.name)));

@@ -194,6 +194,7 @@ void Family::reach(Position target, Position source) {
 
 void Family::follow(Position source, llvm::ArrayRef<int64_t> target) {
   std::vector<int64_t> key;
+  key.reserve(structure.size());
   std::vector<int64_t> values = target.vec();
   for (SlotId slot : structure)
     key.push_back(std::exchange(values[slot.index], whole.slots[slot].initial));

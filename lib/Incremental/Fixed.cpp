@@ -20,8 +20,9 @@ bool callsIn(const Ir &ir, llvm::ArrayRef<ExprId> exprs) {
 }
 
 ExprId differ(Ir &ir, ExprId one, ExprId other) {
-  return one == other ? ir.boolean(false)
-                      : ir.any({ir.all({one, ir.negation(other)}), ir.all({other, ir.negation(one)})});
+  return one == other
+             ? ir.boolean(false)
+             : ir.any({ir.all({one, ir.negation(other)}), ir.all({other, ir.negation(one)})});
 }
 
 bool haveOneTiming(const Command &one, const Command &other) {
@@ -50,11 +51,13 @@ Machine fixed(Machine &whole, llvm::ArrayRef<int64_t> state) {
                      : substituted(ir, command, fix));
   IdVector<DrawId, Draw> draws = whole.draws;
   for (Draw &draw : draws)
-    draw.anyEnabled = isRule(commands[draw.members[0]].role) ? ir.boolean(false) : fix(draw.anyEnabled);
+    draw.anyEnabled =
+        isRule(commands[draw.members[0]].role) ? ir.boolean(false) : fix(draw.anyEnabled);
   std::vector<StmtId> bodies;
   for (FunctionId id : ir.functions.ids())
     bodies.push_back(substituted(ir, ir.functions[id].body, fix));
-  std::array<ExprId, 3> conditions = {fix(whole.invariant), fix(whole.isUrgent), fix(whole.isCommitted)};
+  std::array<ExprId, 3> conditions = {fix(whole.invariant), fix(whole.isUrgent),
+                                      fix(whole.isCommitted)};
 
   Machine machine = whole;
   machine.commands = std::move(commands);
@@ -81,11 +84,12 @@ void sign(const Ir &ir, StmtId body, Signature &signature) {
 }
 
 void signEffect(const Ir &ir, const Command &command, Signature &signature) {
-  signature.insert(signature.end(), {command.weight.index, command.route.channel.index,
-                                     command.needsAllTriggers, int64_t(command.flows.size()),
-                                     int64_t(command.triggers.size())});
+  signature.insert(signature.end(),
+                   {command.weight.index, command.route.channel.index, command.needsAllTriggers,
+                    int64_t(command.flows.size()), int64_t(command.triggers.size())});
   for (const Flow &flow : command.flows)
-    signature.insert(signature.end(), {flow.slot.index, flow.take.index, flow.give.index, flow.timer.index});
+    signature.insert(signature.end(),
+                     {flow.slot.index, flow.take.index, flow.give.index, flow.timer.index});
   for (const Trigger &trigger : command.triggers)
     signature.insert(signature.end(), {trigger.sender.index, trigger.counts.index});
   sign(ir, command.body, signature);
@@ -122,7 +126,8 @@ ExprId whereMovesDiffer(Machine &whole, const Machine &one, const Machine &other
     signEffect(ir, second, effects[1]);
     bool isSame = effects[0] == effects[1] && !callsDiffer;
     tests.insert(tests.end(), {first.guard, second.guard});
-    places.push_back(isSame ? differ(ir, first.guard, second.guard) : ir.any({first.guard, second.guard}));
+    places.push_back(isSame ? differ(ir, first.guard, second.guard)
+                            : ir.any({first.guard, second.guard}));
     if (first.role == Role::Starter && whole.isTimed)
       places.insert(places.end(), {differ(ir, first.holdsTime, second.holdsTime),
                                    differ(ir, first.awaited, second.awaited)});
@@ -139,7 +144,8 @@ bool interfere(const Machine &machine, const Command &one, const Command &other)
     return llvm::any_of(machine.slotsAssigned(writer),
                         [&](SlotId slot) { return llvm::is_contained(used, slot); });
   };
-  return one.body && other.body && (disturbs(one.body, other.body) || disturbs(other.body, one.body));
+  return one.body && other.body &&
+         (disturbs(one.body, other.body) || disturbs(other.body, one.body));
 }
 
 } // namespace reknit::incremental

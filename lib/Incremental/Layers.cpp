@@ -37,7 +37,8 @@ std::vector<size_t> unitsFor(const Machine &net, const Chains &chains, ExprId fo
   if (expr.type != Type::Bool || expr.has(IsQuery) || !isUniversal(net.ir, formula, true))
     throw Inapplicable("layers show only what holds on all runs, without `AX` and numbers");
   if (expr.has(Observes) || (expr.has(TestsClock) && net.time == TimeMode::Earliest))
-    throw Inapplicable("layers need a property that is local to one, and this is about the whole net");
+    throw Inapplicable(
+        "layers need a property that is local to one, and this is about the whole net");
   std::set<size_t> units;
   SlotId first;
   for (SlotId slot : net.slotsRead(formula)) {
@@ -45,7 +46,8 @@ std::vector<size_t> unitsFor(const Machine &net, const Chains &chains, ExprId fo
       continue;
     first = first ? first : slot;
     units.insert(*chains.unitOf[slot]);
-    if (size_t one = chains.units[*chains.unitOf[first]].layer, other = chains.units[*chains.unitOf[slot]].layer;
+    if (size_t one = chains.units[*chains.unitOf[first]].layer,
+        other = chains.units[*chains.unitOf[slot]].layer;
         one != other)
       throw Inapplicable(fmt::format(
           "layers need a property that is local to one, and this reads {} in layer {} and {} in "
@@ -70,7 +72,8 @@ Layers::Layers(const Model &model, const Machine &machine, const Budget &budget)
     ElementId top = id;
     while (model.elements[top].parent)
       top = model.elements[top].parent;
-    instances.add(model.elements[top].kind == ElementKind::Instance ? model.elements[top].name : "");
+    instances.add(model.elements[top].kind == ElementKind::Instance ? model.elements[top].name
+                                                                    : "");
   }
 }
 
@@ -127,15 +130,16 @@ void Layers::run(Outcome &outcome) {
 }
 
 bool Layers::checkGroup(const Chains &chains, const std::vector<size_t> &units,
-                        llvm::ArrayRef<size_t> questions, Excerpt::Rhythms &rhythms, Outcome &outcome) {
+                        llvm::ArrayRef<size_t> questions, Excerpt::Rhythms &rhythms,
+                        Outcome &outcome) {
   Excerpt own(excerpt, outcome.net, chains, units, rhythms);
   Summary &summary = summaries[own.key()];
   std::unique_ptr<Exploration> graph;
   auto explored = [&]() -> const Exploration & {
     if (graph)
       return *graph;
-    std::unique_ptr<Explorer> explorer =
-        makeExplorer(excerpt, {.isChecking = true, .keepsEdges = true, .keepsLabels = true}, budget);
+    std::unique_ptr<Explorer> explorer = makeExplorer(
+        excerpt, {.isChecking = true, .keepsEdges = true, .keepsLabels = true}, budget);
     explorer->advance(effort);
     graph = explorer->finish("it has too many states");
     budget.poll();
@@ -153,13 +157,14 @@ bool Layers::checkGroup(const Chains &chains, const std::vector<size_t> &units,
   };
 
   if (!summary.isExplored && units.size() == 1) {
-    llvm::BitVector outside = labelsWith(explored(), [&](CommandId id) { return own.isOutside(id); });
+    llvm::BitVector outside =
+        labelsWith(explored(), [&](CommandId id) { return own.isOutside(id); });
     auto isInner = [&](EdgeIndex edge) {
       return graph->delay(edge) == 0 && !outside[graph->labelIndex(edge)];
     };
-    summary.hasZeroTimeCycle =
-        llvm::any_of(Navigator(*graph, budget).findCycles(StateSet(graph->size(), true), isInner, false),
-                     [](uint32_t component) { return component != UINT32_MAX; });
+    summary.hasZeroTimeCycle = llvm::any_of(
+        Navigator(*graph, budget).findCycles(StateSet(graph->size(), true), isInner, false),
+        [](uint32_t component) { return component != UINT32_MAX; });
     summary.isExplored = true;
   }
   for (const std::vector<CommandId> &senders :

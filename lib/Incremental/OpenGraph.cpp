@@ -113,13 +113,15 @@ void OpenGraph::expand(uint32_t index, llvm::function_ref<uint32_t(Node)> number
       bool isOptional = machine.commands[starter].role == Role::Optional;
       node.hasOptionalRule |= isOptional;
       node.mayEnd &= isOptional;
-      if (llvm::none_of(label.commands, [&](CommandId id) { return id.index >= opening.firstAdded; }))
+      if (llvm::none_of(label.commands,
+                        [&](CommandId id) { return id.index >= opening.firstAdded; }))
         edge.group = machine.commands.size() + 1 + edges.size() - node.firstEdge;
     } else {
       const Opening::Part &part = *llvm::find_if(
           opening.parts, [&](const Opening::Part &one) { return one.starter == starter; });
       bool settles = llvm::is_contained(settling, starter);
-      edge.isPassing = settles && target == node.state && moves.exchangeOf(part, &label, target).outputs == 0;
+      edge.isPassing =
+          settles && target == node.state && moves.exchangeOf(part, &label, target).outputs == 0;
       edge.isEventual = settles && !edge.isPassing && llvm::is_contained(busy, starter);
       edge.group = edge.isEventual ? edge.group : 0;
     }

@@ -35,8 +35,9 @@ StateSet OpenGraph::where(ExprId formula, bool isSure) {
 StateSet OpenGraph::whereAtom(ExprId formula, bool isSure) {
   std::vector<Outlook> outlooks(size());
   auto evaluate = [&] {
-    return Valuation{machine, moves.budget, outlooks.data(),
-                     [&](StateIndex node, auto &&...rest) { moves.pool.load(nodes[node].state, rest...); }}
+    return Valuation{
+        machine, moves.budget, outlooks.data(),
+        [&](StateIndex node, auto &&...rest) { moves.pool.load(nodes[node].state, rest...); }}
         .statesWhere(formula, StateSet(size(), true));
   };
   StateSet result = evaluate();
@@ -62,12 +63,15 @@ std::vector<std::vector<uint32_t>> OpenGraph::groupsOf(uint32_t node, bool withE
 StateSet OpenGraph::whereNext(const Expr &next, bool isSure) {
   llvm::BitVector labels = labelsWhere(machine, next.operands[0], moves.pool.labels());
   StateSet targets = where(next.operands[1], isSure);
-  auto fits = [&](uint32_t edge) { return labels[edges[edge].label] && targets[edges[edge].target]; };
+  auto fits = [&](uint32_t edge) {
+    return labels[edges[edge].label] && targets[edges[edge].target];
+  };
   StateSet result(size());
   for (uint32_t node = 0; node < size(); ++node)
-    result[node] = isSure ? llvm::any_of(groupsOf(node, false),
-                                         [&](const auto &group) { return llvm::all_of(group, fits); })
-                          : llvm::any_of(llvm::seq(nodes[node].firstEdge, nodes[node].endEdge), fits);
+    result[node] = isSure
+                       ? llvm::any_of(groupsOf(node, false),
+                                      [&](const auto &group) { return llvm::all_of(group, fits); })
+                       : llvm::any_of(llvm::seq(nodes[node].firstEdge, nodes[node].endEdge), fits);
   return result;
 }
 
@@ -117,13 +121,18 @@ StateSet OpenGraph::whereUntil(const Expr &until, bool isSure, std::vector<uint3
     joined.push_back(node);
   for (size_t done = 0; done < joined.size(); ++done)
     for (auto use = llvm::lower_bound(uses, std::array<uint32_t, 3>{joined[done], 0, 0});
-         use != uses.end() && (*use)[0] == joined[done]; ++use)
-      if (Option &option = options[(*use)[1]];
-          option.missing > 0 && --option.missing == 0 && !result[option.node] && --missing[option.node] == 0) {
-        result.set(joined.emplace_back(option.node));
-        if (routes)
-          (*routes)[option.node] = (*use)[2];
-      }
+         use != uses.end() && (*use)[0] == joined[done]; ++use) {
+      Option &option = options[(*use)[1]];
+      if (option.missing == 0 || result[option.node])
+        continue;
+      --option.missing;
+      missing[option.node] -= uint32_t(option.missing == 0);
+      if (missing[option.node] > 0)
+        continue;
+      result.set(joined.emplace_back(option.node));
+      if (routes)
+        (*routes)[option.node] = (*use)[2];
+    }
   return result;
 }
 

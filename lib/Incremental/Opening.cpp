@@ -41,7 +41,8 @@ TransitionId addTransition(Model &model, ElementId namesake, llvm::ArrayRef<Elem
 /// It and a rival that does nothing need one token, so a step that could take it may as well not.
 TransitionId addOption(Model &model, ElementId port, llvm::ArrayRef<ElementId> senders) {
   Loc loc = model.elements[port].loc;
-  PlaceId turn = model.addPlace({.name = model.elements[port].name + ".turn", .loc = loc}, {.initial = 1});
+  PlaceId turn =
+      model.addPlace({.name = model.elements[port].name + ".turn", .loc = loc}, {.initial = 1});
   TransitionId id;
   for (int rivals = 0; rivals < 2; ++rivals) {
     id = addTransition(model, port, senders);
@@ -52,7 +53,8 @@ TransitionId addOption(Model &model, ElementId port, llvm::ArrayRef<ElementId> s
 }
 
 std::string findObstacle(const Model &model) {
-  if (model.isTimed() || !model.automata.empty() || model.steps != StepMode::Single || model.concurrency)
+  if (model.isTimed() || !model.automata.empty() || model.steps != StepMode::Single ||
+      model.concurrency)
     return "unstable parts need a net without time, automata and steps of several";
   std::set<ElementId> parts(model.unstableParts.begin(), model.unstableParts.end());
   std::set<ElementId> fed;
@@ -69,13 +71,15 @@ std::string findObstacle(const Model &model) {
       if (signal.kind == SignalKind::Inhibit && fed.contains(signal.from))
         return fmt::format("what {} inhibits depends on the part's inside; test it with `when !`",
                            ticked(model.elements[signal.from].name));
-      else if (fed.contains(signal.from) && model.elements[signal.to].kind == ElementKind::ConditionPort)
+      else if (fed.contains(signal.from) &&
+               model.elements[signal.to].kind == ElementKind::ConditionPort)
         fed.insert(signal.to);
   return {};
 }
 
 /// Completes the interfaces, and says where a filling could differ from all that is foreseen.
-std::string inspectSignals(const Machine &machine, std::vector<Opening::Part> &parts, size_t firstAdded) {
+std::string inspectSignals(const Machine &machine, std::vector<Opening::Part> &parts,
+                           size_t firstAdded) {
   IdVector<CommandId, std::vector<CommandId>> receivers(machine.commands.size());
   for (CommandId id : machine.commands.ids())
     for (const Trigger &trigger : machine.commands[id].triggers)
@@ -92,9 +96,10 @@ std::string inspectSignals(const Machine &machine, std::vector<Opening::Part> &p
       for (CommandId id : receivers[downstream.emplace_back(part.outputs[at])])
         modes.insert(machine.commands[id].needsAllTriggers);
       if (modes.size() > 1)
-        return fmt::format("some receivers of {} wait for all senders and some for any, so what they "
-                           "hear depends on the part's inside",
-                           ticked(machine.commands[part.outputs[at]].name));
+        return fmt::format(
+            "some receivers of {} wait for all senders and some for any, so what they "
+            "hear depends on the part's inside",
+            ticked(machine.commands[part.outputs[at]].name));
       part.interface.unanimous |= int(modes.contains(true)) << at;
     }
   }
@@ -148,16 +153,20 @@ Opening::Opening(Model model) : firstAdded(model.textOrder.size()), obstacle(fin
   machine = lower(model);
   for (Part &part : parts)
     for (const std::string &name : part.interface.conditions)
-      part.conditions.emplace_back(llvm::find_if(machine.slots, [&](const Slot &slot) {
-                                     return slot.name == part.interface.name + "." + name;
-                                   }) -
+      part.conditions.emplace_back(llvm::find_if(machine.slots,
+                                                 [&](const Slot &slot) {
+                                                   return slot.name ==
+                                                          part.interface.name + "." + name;
+                                                 }) -
                                    machine.slots.begin());
   if (obstacle.empty())
     obstacle = inspectSignals(machine, parts, firstAdded);
 }
 
 Fitting::Fitting(Model model, const Interface &interface, Loc whole) {
-  auto refuse = [](Loc loc, const std::string &message) { throw Fault(Code::BadInterface, loc, message); };
+  auto refuse = [](Loc loc, const std::string &message) {
+    throw Fault(Code::BadInterface, loc, message);
+  };
   ElementId instance;
   for (ElementId id : model.elements.ids())
     if (const Element &element = model.elements[id];
@@ -177,12 +186,15 @@ Fitting::Fitting(Model model, const Interface &interface, Loc whole) {
        llvm::zip(ports, std::array{interface.inputs, interface.outputs, interface.conditions})) {
     std::map<std::string, ElementId> named;
     for (ElementId port : std::exchange(own, {}))
-      if (named[shortName(model, port)] = port; !llvm::is_contained(wanted, shortName(model, port)) ||
-          (model.elements[port].kind == ElementKind::ConditionPort && model.elements[port].index == 1))
+      if (named[shortName(model, port)] = port;
+          !llvm::is_contained(wanted, shortName(model, port)) ||
+          (model.elements[port].kind == ElementKind::ConditionPort &&
+           model.elements[port].index == 1))
         refuse(model.elements[port].loc, ticked(interface.name) + " has no such port");
     for (const std::string &name : wanted)
       if (!own.emplace_back(named[name]))
-        refuse(loc, fmt::format("this lacks the port {} of {}", ticked(name), ticked(interface.name)));
+        refuse(loc,
+               fmt::format("this lacks the port {} of {}", ticked(name), ticked(interface.name)));
   }
   size_t ownCommands = model.textOrder.size();
   for (size_t at = 0; at < ports[0].size(); ++at) {
@@ -199,7 +211,8 @@ Fitting::Fitting(Model model, const Interface &interface, Loc whole) {
     for (const Sender &sender : wiring.senders(port)) {
       size_t position = llvm::find(model.textOrder, sender.element) - model.textOrder.begin();
       if (position >= ownCommands && position < model.textOrder.size())
-        refuse(model.elements[port].loc, "an input leads straight to this output; put a transition between");
+        refuse(model.elements[port].loc,
+               "an input leads straight to this output; put a transition between");
       // A port with nothing behind it is a sender that never fires.
       outputs.back().push_back(position < ownCommands ? CommandId(position) : CommandId());
     }
@@ -221,7 +234,8 @@ Fitting::Fitting(Model model, const Interface &interface, Loc whole) {
     for (const Command &one : machine.commands)
       for (const Command &other : machine.commands)
         if (&one < &other && one.role == Role::Follower && other.role == Role::Follower &&
-            (inputs.size() > 1 || interface.shared != 0 || !guards.empty()) && interfere(machine, one, other))
+            (inputs.size() > 1 || interface.shared != 0 || !guards.empty()) &&
+            interfere(machine, one, other))
           refuse(other.loc, fmt::format("the order of this `do` clause and that of {} would depend "
                                         "on the rest of the model",
                                         ticked(one.name)));

@@ -93,7 +93,8 @@ Rhythm rhythmOf(const StateGraph &graph, const llvm::BitVector &event) {
     }
     rhythm.gaps.push_back(hull(earlier.emplace_back(states)));
   }
-  while (rhythm.repeatsLast && rhythm.gaps.size() > 1 && rhythm.gaps.back() == rhythm.gaps.end()[-2])
+  while (rhythm.repeatsLast && rhythm.gaps.size() > 1 &&
+         rhythm.gaps.back() == rhythm.gaps.end()[-2])
     rhythm.gaps.pop_back();
   return rhythm;
 }

@@ -211,8 +211,9 @@ Machine lower(const Model &model) {
     throw Fault(Code::Unsupported, model.elements[model.unstableParts[0]].loc,
                 "this part has no behaviour yet, so only a plain `check` takes the model");
   if (model.rewriting)
-    throw Fault(Code::Unsupported, model.rewriting->loc,
-                "this net has no fixed structure, so only `check`, `explore` and `simulate` take it");
+    throw Fault(
+        Code::Unsupported, model.rewriting->loc,
+        "this net has no fixed structure, so only `check`, `explore` and `simulate` take it");
   Machine machine{model.ir, model.steps, model.time, model.isTimed(), model.isDense()};
   machine.takesWeightlessBranches = model.takesWeightlessOutcomes;
   machine.concurrency = model.concurrency;

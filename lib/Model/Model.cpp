@@ -29,7 +29,7 @@ const char *kindName(SignalKind kind) {
 }
 
 PlaceId Model::addPlace(Element element, Place place) {
-  return addItem(*this, places, std::move(element), ElementKind::Place, place);
+  return addItem(*this, places, std::move(element), ElementKind::Place, std::move(place));
 }
 
 VariableId Model::addVariable(Element element, Variable variable) {

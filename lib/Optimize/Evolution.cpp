@@ -94,7 +94,8 @@ Outcome evolve(Problem &problem, const Settings &settings, const Budget &budget)
     for (uint64_t generation = 0; generation <= settings.generations; ++generation) {
       budget.poll();
       budget.claim(settings.population * 256);
-      budget.progress([&] { return fmt::format("generation {} of {}", generation, settings.generations); });
+      budget.progress(
+          [&] { return fmt::format("generation {} of {}", generation, settings.generations); });
       children.assign(settings.population, {});
       onThreads(threads, [&](unsigned thread) {
         for (size_t at = thread; at < children.size(); at += threads) {

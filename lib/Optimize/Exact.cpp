@@ -25,15 +25,19 @@ Outcome Plans::solveExactly(const Budget &budget) {
       for (uint32_t gene = 0; gene < genes.size(); ++gene) {
         uint64_t done = key.first;
         auto isDone = [&](uint32_t operation) { return (done >> operation & 1) != 0; };
-        if (isDone(operationOf(gene)) || !llvm::all_of(shop.operations[operationOf(gene)].after, isDone))
+        if (isDone(operationOf(gene)) ||
+            !llvm::all_of(shop.operations[operationOf(gene)].after, isDone))
           continue;
-        std::vector<Label> &own = next[{done | uint64_t(1) << operationOf(gene), genes[gene].setup}];
+        std::vector<Label> &own =
+            next[{done | uint64_t(1) << operationOf(gene), genes[gene].setup}];
         for (uint32_t at = range.first; at < range.second; ++at, ++outcome.evaluations)
-          own.push_back({labels[at].amount + (length == 0 ? genes[gene].amount : stepOf(labels[at].gene, gene)),
+          own.push_back({labels[at].amount +
+                             (length == 0 ? genes[gene].amount : stepOf(labels[at].gene, gene)),
                          gene, at});
       }
       if (outcome.evaluations > (budget.maxStates == UINT64_MAX ? mostLabels : budget.maxStates))
-        throw LimitReached("there are too many partial plans for `--exact`; `--max-states` sets another limit");
+        throw LimitReached(
+            "there are too many partial plans for `--exact`; `--max-states` sets another limit");
     }
     budget.claim(labels.size() * sizeof(Label));
     level.clear();

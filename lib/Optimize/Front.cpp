@@ -20,7 +20,8 @@ bool dominates(const Point &one, const Point &other) {
 std::vector<size_t> frontOf(llvm::ArrayRef<Point> points) {
   std::vector<size_t> order(points.size());
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, [&](size_t one, size_t other) { return points[one] < points[other]; });
+  std::ranges::stable_sort(order,
+                           [&](size_t one, size_t other) { return points[one] < points[other]; });
   std::vector<size_t> front;
   for (size_t at : order)
     if (llvm::none_of(llvm::reverse(front), [&](size_t kept) {
@@ -40,7 +41,8 @@ double hypervolume(std::vector<Point> points, const Point &reference) {
   double volume = 0;
   for (size_t at = 0; at < points.size() && points[at].back() < reference.back(); ++at) {
     slice.emplace_back(points[at].begin(), points[at].end() - 1);
-    double end = at + 1 < points.size() ? std::min(points[at + 1].back(), reference.back()) : reference.back();
+    double end = at + 1 < points.size() ? std::min(points[at + 1].back(), reference.back())
+                                        : reference.back();
     if (end > points[at].back())
       volume += (end - points[at].back()) * hypervolume(slice, rest);
   }

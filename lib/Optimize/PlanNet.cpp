@@ -12,7 +12,8 @@ std::string nameOf(const char *kind, std::string name) {
 }
 
 std::string shown(const Rational &amount) {
-  return amount.get_num().get_str() + (amount.get_den() == 1 ? "" : " / " + amount.get_den().get_str());
+  return amount.get_num().get_str() +
+         (amount.get_den() == 1 ? "" : " / " + amount.get_den().get_str());
 }
 
 std::string sumOf(const std::vector<std::string> &places) {
@@ -41,7 +42,8 @@ std::string sourceOf(const Plans &plans, const Genome &genome) {
   size_t tieCount = 0;
   for (size_t at = 0; at < count; ++at)
     for (uint32_t earlier : shop.operations[plans.operationOf(genome[at])].after)
-      ties[positions[earlier]][1].push_back(ties[at][0].emplace_back(fmt::format("order[{}]", tieCount++)));
+      ties[positions[earlier]][1].push_back(
+          ties[at][0].emplace_back(fmt::format("order[{}]", tieCount++)));
 
   std::string text = fmt::format(
       "// Reknit process plan, format 1. Each gene is a changeover and an operation.\n\n"
@@ -57,8 +59,7 @@ std::string sourceOf(const Plans &plans, const Genome &genome) {
   auto earn = [&](const std::string &transition, const Shop::Effort &effort) {
     for (auto [reward, amount] : llvm::zip(rewards, std::array{effort.time, effort.cost}))
       if (amount != 0)
-        reward += fmt::format("  {} per step {{{}}};\n",
-                              shown(amount), transition);
+        reward += fmt::format("  {} per step {{{}}};\n", shown(amount), transition);
   };
   for (size_t at = 0; at < count; ++at) {
     const Shop::Way &way = plans.wayOf(genome[at]);
@@ -67,9 +68,10 @@ std::string sourceOf(const Plans &plans, const Genome &genome) {
     std::string ready = fmt::format("ready[{}]", at + 1);
     ties[at][0].insert(ties[at][0].begin(), ready);
     ties[at][1].insert(ties[at][1].begin(), {fmt::format("after[{}]", at + 1), station});
-    text += fmt::format("\n// {}\ntransition {}: {} + {} -> {};\ntransition {}: {} -> {};\n", steps[at],
-                        nameOf("set_up_", operation), at == 0 ? "start" : fmt::format("after[{}]", at),
-                        station, ready, nameOf("do_", operation), sumOf(ties[at][0]), sumOf(ties[at][1]));
+    text += fmt::format("\n// {}\ntransition {}: {} + {} -> {};\ntransition {}: {} -> {};\n",
+                        steps[at], nameOf("set_up_", operation),
+                        at == 0 ? "start" : fmt::format("after[{}]", at), station, ready,
+                        nameOf("do_", operation), sumOf(ties[at][0]), sumOf(ties[at][1]));
     if (at > 0)
       earn(nameOf("set_up_", operation), shop.changeover(plans.wayOf(genome[at - 1]), way));
     earn(nameOf("do_", operation), way.effort);
@@ -86,7 +88,8 @@ std::string sourceOf(const Plans &plans, const Genome &genome) {
                      "property duration: R{{duration}}=? [F after[{0}]] expect {5};\n"
                      "property cost: R{{cost}}=? [F after[{0}]] expect {6};\n",
                      count, rewards[0], rewards[1], int64_t(tieCount) - 1,
-                     joined({stations.begin(), stations.end()}, ", "), shown(total.time), shown(total.cost));
+                     joined({stations.begin(), stations.end()}, ", "), shown(total.time),
+                     shown(total.cost));
 }
 
 } // namespace reknit::optimize

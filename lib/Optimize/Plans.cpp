@@ -16,7 +16,8 @@ std::vector<llvm::BitVector> ancestorsIn(const Shop &shop) {
   for (uint32_t root = 0; root < count; ++root)
     for (std::vector<uint32_t> path = {root}; !path.empty();) {
       const std::vector<uint32_t> &after = shop.operations[path.back()].after;
-      if (auto open = llvm::find_if(after, [&](uint32_t other) { return ancestors[other].empty(); });
+      if (auto open =
+              llvm::find_if(after, [&](uint32_t other) { return ancestors[other].empty(); });
           open != after.end()) {
         path.push_back(*open);
         continue;
@@ -37,7 +38,8 @@ Plans::Plans(const Shop &shop) : shop(shop) {
   for (uint32_t operation = 0; operation < shop.operations.size(); ++operation) {
     firstGenes.push_back(genes.size());
     for (const Shop::Way &way : shop.operations[operation].ways) {
-      auto [entry, isNew] = setups.try_emplace({way.station, way.configuration, way.tool}, setups.size());
+      auto [entry, isNew] =
+          setups.try_emplace({way.station, way.configuration, way.tool}, setups.size());
       if (isNew)
         samples.push_back(&way);
       genes.push_back({operation, &way, entry->second, {}});
@@ -45,9 +47,10 @@ Plans::Plans(const Shop &shop) : shop(shop) {
   }
   firstGenes.push_back(genes.size());
   if (shop.operations.size() > mostOperations || samples.size() > mostSetups)
-    throw Fault(Code::InputLimit, shop.operations[0].loc,
-                "`optimize` takes at most 20,000 operations, and 2,000 combinations of a machine, a "
-                "configuration and a tool");
+    throw Fault(
+        Code::InputLimit, shop.operations[0].loc,
+        "`optimize` takes at most 20,000 operations, and 2,000 combinations of a machine, a "
+        "configuration and a tool");
   ancestors = ancestorsIn(shop);
   changeovers.assign(samples.size(), std::vector<Amount>(samples.size()));
   auto forEachEffort = [&](auto visit) {
@@ -144,15 +147,18 @@ Genome Plans::cross(const Genome &one, const Genome &other, Random &random) cons
   llvm::BitVector isDone(one.size());
   for (uint32_t gene : child)
     isDone.set(operationOf(gene));
-  llvm::copy_if(other, std::back_inserter(child), [&](uint32_t gene) { return !isDone[operationOf(gene)]; });
+  llvm::copy_if(other, std::back_inserter(child),
+                [&](uint32_t gene) { return !isDone[operationOf(gene)]; });
   return child;
 }
 
 std::pair<size_t, size_t> Plans::roomAround(const Genome &genome, size_t first, size_t end) const {
   auto isTied = [&](uint32_t other) {
-    return llvm::any_of(llvm::ArrayRef<uint32_t>(genome).slice(first, end - first), [&](uint32_t gene) {
-      return ancestors[operationOf(gene)][operationOf(other)] || ancestors[operationOf(other)][operationOf(gene)];
-    });
+    return llvm::any_of(llvm::ArrayRef<uint32_t>(genome).slice(first, end - first),
+                        [&](uint32_t gene) {
+                          return ancestors[operationOf(gene)][operationOf(other)] ||
+                                 ancestors[operationOf(other)][operationOf(gene)];
+                        });
   };
   size_t earliest = first;
   size_t latest = end;
@@ -185,10 +191,13 @@ void Plans::reseat(Genome &genome, size_t position, Price price) const {
   std::tuple best(HUGE_VAL, position, genome[position]);
   uint32_t operation = operationOf(genome[position]);
   genome.erase(genome.begin() + ptrdiff_t(position));
-  auto link = [&](size_t at, uint32_t gene) { return price(at == 0 ? genes[gene].amount : stepOf(genome[at - 1], gene)); };
+  auto link = [&](size_t at, uint32_t gene) {
+    return price(at == 0 ? genes[gene].amount : stepOf(genome[at - 1], gene));
+  };
   for (size_t at = earliest; at < latest; ++at)
     for (uint32_t gene = firstGenes[operation]; gene < firstGenes[operation + 1]; ++gene) {
-      double detour = at == genome.size() ? 0 : price(stepOf(gene, genome[at])) - link(at, genome[at]);
+      double detour =
+          at == genome.size() ? 0 : price(stepOf(gene, genome[at])) - link(at, genome[at]);
       best = std::min(best, std::tuple(link(at, gene) + detour, at, gene));
     }
   genome.insert(genome.begin() + ptrdiff_t(std::get<1>(best)), std::get<2>(best));

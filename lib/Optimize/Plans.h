@@ -46,7 +46,9 @@ private:
   struct Price {
     double time;
     double cost;
-    double operator()(Amount amount) const { return time * double(amount.time) + cost * double(amount.cost); }
+    double operator()(Amount amount) const {
+      return time * double(amount.time) + cost * double(amount.cost);
+    }
   };
 
   struct Gene {

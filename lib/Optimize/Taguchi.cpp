@@ -23,8 +23,9 @@ double signalToNoise(llvm::ArrayRef<double> scores) {
 
 /// The levels are those of table 4.6 of Houimli (2025).
 Settings Tuning::settingsFor(std::array<size_t, 4> levels) {
-  return {std::array<uint64_t, 3>{50, 80, 100}[levels[0]], std::array<uint64_t, 3>{25, 30, 50}[levels[1]],
-          std::array{0.7, 0.8, 0.9}[levels[2]], std::array{0.2, 0.08, 0.01}[levels[3]]};
+  return {std::array<uint64_t, 3>{50, 80, 100}[levels[0]],
+          std::array<uint64_t, 3>{25, 30, 50}[levels[1]], std::array{0.7, 0.8, 0.9}[levels[2]],
+          std::array{0.2, 0.08, 0.01}[levels[3]]};
 }
 
 std::array<std::array<double, 3>, 4> Tuning::effectsOf(llvm::ArrayRef<double> ratios) {
@@ -39,7 +40,8 @@ Tuning tune(Problem &problem, const Point &reference, uint64_t seed, const Budge
   Tuning tuning;
   std::vector<double> ratios;
   for (size_t index = 0; index < 9; ++index) {
-    Tuning::Experiment &experiment = tuning.experiments.emplace_back(Tuning::Experiment{Tuning::settingsFor(levelsOf(index))});
+    Tuning::Experiment &experiment =
+        tuning.experiments.emplace_back(Tuning::Experiment{Tuning::settingsFor(levelsOf(index))});
     for (size_t run = 0; run < Tuning::runs; ++run) {
       experiment.settings.seed = seed + run;
       Outcome outcome = evolve(problem, experiment.settings, budget);

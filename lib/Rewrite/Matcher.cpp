@@ -23,17 +23,20 @@ std::vector<const Cell *> addressesOf(const std::vector<Cell> &cells) {
 
 Matcher::Matcher(const Model &model, const Pattern &pattern, const Budget &budget)
     : model(model), pattern(pattern), pacer(budget), orders(pattern.groups + 1),
-      cells(pattern.nodes.size(), {"a matched place", Type::Int, 0}), bytecode(model.ir, addressesOf(cells)),
-      guard(bytecode.compile(pattern.guard)), action(bytecode.compile(pattern.action)) {
+      cells(pattern.nodes.size(), {"a matched place", Type::Int, 0}),
+      bytecode(model.ir, addressesOf(cells)), guard(bytecode.compile(pattern.guard)),
+      action(bytecode.compile(pattern.action)) {
   if (pattern.nodes.size() > mostNodes)
-    throw Fault(Code::InputLimit, model.elements[pattern.element].loc, "a rewrite has at most 256 nodes");
+    throw Fault(Code::InputLimit, model.elements[pattern.element].loc,
+                "a rewrite has at most 256 nodes");
   // A node that has an arc with an earlier one has few candidates.
   std::vector<bool> isPlaced(pattern.nodes.size());
   for (uint32_t group = 0; group < orders.size(); ++group)
     for (;;) {
       std::vector<uint32_t> open;
       for (uint32_t node = 0; node < pattern.nodes.size(); ++node)
-        if (!isPlaced[node] && pattern.nodes[node].group == group && pattern.nodes[node].side != Side::Add)
+        if (!isPlaced[node] && pattern.nodes[node].group == group &&
+            pattern.nodes[node].side != Side::Add)
           open.push_back(node);
       if (open.empty())
         break;
@@ -67,7 +70,8 @@ bool Matcher::hasArcs(uint32_t group) const {
   });
 }
 
-bool Matcher::extend(llvm::ArrayRef<uint32_t> open, uint32_t group, llvm::function_ref<bool()> found) {
+bool Matcher::extend(llvm::ArrayRef<uint32_t> open, uint32_t group,
+                     llvm::function_ref<bool()> found) {
   if (!hasArcs(group))
     return false;
   if (open.empty())
@@ -93,8 +97,11 @@ bool Matcher::isGlued() const {
     auto touches = [](uint32_t end) {
       return [end](const auto &arc) { return arc.place == end || arc.transition == end; };
     };
-    auto isRemoved = [&](const Pattern::Arc &arc) { return arc.side == Side::Remove && touches(node)(arc); };
-    if (llvm::count_if(net->arcs, touches(images[node])) != llvm::count_if(pattern.arcs, isRemoved) ||
+    auto isRemoved = [&](const Pattern::Arc &arc) {
+      return arc.side == Side::Remove && touches(node)(arc);
+    };
+    if (llvm::count_if(net->arcs, touches(images[node])) !=
+            llvm::count_if(pattern.arcs, isRemoved) ||
         (!own.isTransferred && net->nodes[images[node]].tokens != model.ir[own.tokens].value))
       return false;
   }
@@ -107,13 +114,15 @@ Net Matcher::result() {
   for (uint32_t node = 0; node < pattern.nodes.size(); ++node)
     if (const Pattern::Node &own = pattern.nodes[node]; own.side == Side::Add) {
       ends[node] = next.nodes.size();
-      next.nodes.push_back({own.namesake ? net->nodes[images[*own.namesake]].label : own.labels.at(0),
-                            evaluator->value(markings[node])});
+      next.nodes.push_back(
+          {own.namesake ? net->nodes[images[*own.namesake]].label : own.labels.at(0),
+           evaluator->value(markings[node])});
     }
   evaluator->run(action);
   for (uint32_t node : orders[0])
-    next.nodes[images[node]] = {pattern.nodes[node].side == Side::Keep ? next.nodes[images[node]].label : ElementId(),
-                                evaluator->state()[node]};
+    next.nodes[images[node]] = {
+        pattern.nodes[node].side == Side::Keep ? next.nodes[images[node]].label : ElementId(),
+        evaluator->state()[node]};
   Loc loc = model.elements[pattern.element].loc;
   std::map<std::tuple<uint32_t, uint32_t, bool>, int64_t> weights;
   for (const Net::Arc &arc : net->arcs)
@@ -134,7 +143,8 @@ Net Matcher::result() {
         label.kind == ElementKind::Place &&
         (node.tokens < 0 || node.tokens > model.places[PlaceId(label.index)].capacity))
       throw Fault(Code::OutOfRange, loc,
-                  fmt::format("this rewrite would give {} the marking {}", ticked(label.name), node.tokens));
+                  fmt::format("this rewrite would give {} the marking {}", ticked(label.name),
+                              node.tokens));
   }
   for (auto [key, weight] : weights)
     if (auto [transition, place, isInput] = key; weight > 0)

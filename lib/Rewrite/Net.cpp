@@ -3,8 +3,8 @@
 #include <numeric>
 
 // nauty's header is C11.
-#define _Thread_local                                                                              \
-  thread_local // NOLINT(bugprone-reserved-identifier, readability-identifier-naming)
+// NOLINTNEXTLINE(bugprone-reserved-identifier, readability-identifier-naming)
+#define _Thread_local thread_local
 #include <nausparse.h>
 
 namespace reknit::rewrite {
@@ -22,6 +22,7 @@ uint64_t breakTies(const Net &net, std::vector<int> &order) {
   auto colourOf = [](const Net::Arc &arc) { return std::pair(arc.isInput, arc.weight); };
   std::ranges::sort(special, {}, colourOf);
   std::vector<int> continues;
+  continues.reserve(nodes + special.size());
   for (size_t at = 0; at < nodes; ++at)
     continues.push_back(at + 1 < nodes && net.nodes[order[at]] == net.nodes[order[at + 1]]);
   for (size_t at = 0; at < special.size(); ++at) {

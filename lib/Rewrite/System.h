@@ -37,7 +37,9 @@ public:
 private:
   using Key = std::vector<int64_t>;
   struct Hash {
-    size_t operator()(const Key &key) const { return llvm::hash_combine_range(key.begin(), key.end()); }
+    size_t operator()(const Key &key) const {
+      return llvm::hash_combine_range(key.begin(), key.end());
+    }
   };
   using Results = std::vector<std::pair<CommandId, uint32_t>>;
 

@@ -6,7 +6,8 @@ namespace reknit::rewrite {
 
 bool startsLive(const Model &model, ElementId element) {
   for (; element; element = model.elements[element].parent)
-    if (FeatureId presence = model.elements[element].presence; presence && !model.initialSetting(presence))
+    if (FeatureId presence = model.elements[element].presence;
+        presence && !model.initialSetting(presence))
       return false;
   return true;
 }
@@ -19,7 +20,8 @@ View::View(const Model &model)
     return machine.slots.add({{std::move(name), type, 0, type == Type::Bool ? 1 : infinity}, kind});
   };
   for (const Place &place : model.places)
-    tokens[place.element] = addSlot(model.elements[place.element].name, Type::Int, SlotKind::Tokens);
+    tokens[place.element] =
+        addSlot(model.elements[place.element].name, Type::Int, SlotKind::Tokens);
   for (ElementId id : model.elements.ids())
     if (const Element &element = model.elements[id];
         element.kind == ElementKind::Place || element.kind == ElementKind::Transition)
@@ -28,9 +30,9 @@ View::View(const Model &model)
   for (ElementId id : model.textOrder) {
     const Element &element = model.elements[id];
     enabled[id] = addSlot("enabled(" + element.name + ")", Type::Bool, SlotKind::Variable);
-    commands[id] = machine.commands.add({element.name, element.loc,
-                                         element.kind == ElementKind::Rule ? Role::Optional : Role::Starter,
-                                         ir.boolean(false)});
+    commands[id] = machine.commands.add(
+        {element.name, element.loc,
+         element.kind == ElementKind::Rule ? Role::Optional : Role::Starter, ir.boolean(false)});
   }
   Rewriter lower(ir, [&](const Expr &leaf) {
     ElementId element(leaf.value);
@@ -56,7 +58,8 @@ View::View(const Model &model)
   machine.rewards = model.rewards;
   for (Reward &reward : machine.rewards)
     for (Earning &earning : reward.earnings)
-      earning = {earning.unit, lower(earning.amount), lower(earning.guard), lower(earning.step), earning.loc};
+      earning = {earning.unit, lower(earning.amount), lower(earning.guard), lower(earning.step),
+                 earning.loc};
   machine.properties = model.properties;
   for (Property &property : machine.properties)
     property.formula = lower(property.formula);

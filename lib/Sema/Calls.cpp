@@ -22,7 +22,7 @@ const std::map<std::string, Builtin> &builtins() {
       {"enabled", {Op::Enabled, 1, 1}},  {"count", {Op::Count, 1, 1}},
       {"bound", {Op::Bound, 1, 1}},      {"min_time", {Op::MinTime, 1, 1}},
       {"max_time", {Op::MaxTime, 1, 1}}, {"deadlock", {Op::Deadlock, 0, 0}},
-      {"stuck", {Op::Stuck, 0, 0}}, {"copies", {Op::Live, 1, 1}}};
+      {"stuck", {Op::Stuck, 0, 0}},      {"copies", {Op::Live, 1, 1}}};
   return all;
 }
 

@@ -24,6 +24,7 @@ public:
     for (const Coordinator::Line &line : coordinator.lines)
       addRows(line);
     std::vector<ConfigurationId> start;
+    start.reserve(columns.size());
     for (SubsystemId column : columns)
       start.push_back(*llvm::find_if(model.subsystems[column].configurations,
                                      [&](ConfigurationId id) { return model.isInitial(id); }));

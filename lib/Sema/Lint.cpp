@@ -30,7 +30,7 @@ private:
     for (ElementId id : model.elements.ids()) {
       const Element &port = model.elements[id];
       if (port.kind < ElementKind::EventPort || !incoming[id].empty() ||
- (port.index == 0 && llvm::is_contained(model.unstableParts, port.parent)))
+          (port.index == 0 && llvm::is_contained(model.unstableParts, port.parent)))
         continue;
       Diagnostic &warning = diagnostics.report(
           Code::UnconnectedPort, port.parent ? model.elements[port.parent].loc : port.loc,

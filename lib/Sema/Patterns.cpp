@@ -56,11 +56,13 @@ std::vector<ElementId> Elaborator::labelsOf(const ast::Expr &name, bool isPlace,
   std::vector<ElementId> labels;
   for (const auto &entry : loaded)
     for (auto [node, id] : llvm::zip(entry.second.drawing.nodes, entry.second.elements))
-      if (name.kind == ast::ExprKind::Name && node.label == name.word.text && node.isPlace == isPlace)
+      if (name.kind == ast::ExprKind::Name && node.label == name.word.text &&
+          node.isPlace == isPlace)
         labels.push_back(id);
   ElementKind kind = isPlace ? ElementKind::Place : ElementKind::Transition;
   if (labels.empty() || find(scope, name.word.text))
-    for (std::vector<ElementId> named = elementsOf(name, {scope}); ElementId id : llvm::reverse(named))
+    for (std::vector<ElementId> named = elementsOf(name, {scope});
+         ElementId id : llvm::reverse(named))
       if (element({Entity::Kind::Element, id.index}, name.loc, kind, kindName(kind)))
         labels.insert(labels.begin(), id);
   return labels;
@@ -107,7 +109,8 @@ void Elaborator::definePattern(const ast::Rewrite &node, ElementId element, Scop
   ir.walk(pattern.guard, checkReads);
   ir.forEachAssigned(pattern.action, [&](ExprId target) {
     if (const Expr &leaf = ir[target];
-        leaf.op != Op::Local && (leaf.op != Op::Slot || pattern.nodes[leaf.value].side != Side::Keep))
+        leaf.op != Op::Local &&
+        (leaf.op != Op::Slot || pattern.nodes[leaf.value].side != Side::Keep))
       diagnostics.report(Code::BadRewrite, model.elements[element].loc,
                          "a rewrite can assign only to the places that it keeps");
   });
@@ -133,8 +136,9 @@ void Elaborator::writePattern(const ast::Rewrite &node, Pattern &pattern, Scope 
   }
   auto positionOf = [&](const ast::Expr &name) {
     auto found = positions.find(name.word.text);
-    return name.kind == ast::ExprKind::Name && found != positions.end() ? std::optional(found->second)
-                                                                        : std::nullopt;
+    return name.kind == ast::ExprKind::Name && found != positions.end()
+               ? std::optional(found->second)
+               : std::nullopt;
   };
   for (auto [item, own] : llvm::zip(items, pattern.nodes)) {
     bool isNew = own.side == Side::Add;
@@ -143,14 +147,16 @@ void Elaborator::writePattern(const ast::Rewrite &node, Pattern &pattern, Scope 
         pattern.nodes[*other].isPlace == own.isPlace)
       own.namesake = other;
     else if (!item->takesAny)
-      own.labels = labelsOf(
-          item->label.value_or(ast::Expr{.kind = ast::ExprKind::Name, .loc = item->name.loc, .word = item->name}),
-          own.isPlace, outer);
+      own.labels =
+          labelsOf(item->label.value_or(ast::Expr{
+                       .kind = ast::ExprKind::Name, .loc = item->name.loc, .word = item->name}),
+                   own.isPlace, outer);
     if (isNew && item->takesAny)
       diagnostics.report(Code::BadRewrite, item->name.loc, "a new node needs one label, not `any`");
     if (item->tokens)
-      if (Operand tokens = convert(value(*item->tokens, {isNew ? scope : outer, uint16_t(isNew ? ReadsState : 0)}),
-                                   {.low = 0}, item->tokens->loc))
+      if (Operand tokens = convert(
+              value(*item->tokens, {isNew ? scope : outer, uint16_t(isNew ? ReadsState : 0)}),
+              {.low = 0}, item->tokens->loc))
         own.tokens = tokens.id;
   }
   for (auto [part, group] : llvm::zip(node.patterns, groups))
@@ -210,7 +216,8 @@ void Elaborator::readPattern(llvm::ArrayRef<Drawing> nets, Pattern &pattern, Sco
     for (const Drawing::Node &item : net.nodes) {
       if (const Drawing::Node *matched = nodeIn(left, item.id); matched && &net != &left) {
         if (own == Side::Unless && item.marking > matched->marking)
-          throw Fault(Code::Unsupported, item.loc, "a forbidden pattern cannot bound a matched place");
+          throw Fault(Code::Unsupported, item.loc,
+                      "a forbidden pattern cannot bound a matched place");
         continue;
       }
       const Drawing::Node *after = &net == &left ? nodeIn(right, item.id) : nullptr;
@@ -220,15 +227,20 @@ void Elaborator::readPattern(llvm::ArrayRef<Drawing> nets, Pattern &pattern, Sco
             tokens, ir.make(Op::Add, {tokens, ir.integer(after->marking - item.marking)}, item.loc),
             item.loc));
       ast::Expr name{.kind = ast::ExprKind::Name, .loc = item.loc, .word = {item.label, item.loc}};
-      pattern.nodes.push_back({item.isPlace, after ? Side::Keep : own, group,
-                               labelsOf(name, item.isPlace, scope), {}, ir.integer(item.marking)});
+      pattern.nodes.push_back({item.isPlace,
+                               after ? Side::Keep : own,
+                               group,
+                               labelsOf(name, item.isPlace, scope),
+                               {},
+                               ir.integer(item.marking)});
     }
     for (const Drawing::Arc &arc : net.arcs)
       if (arc.kind > Drawing::Arc::Kind::Output)
         throw Fault(Code::Unsupported, arc.loc, "a rewrite has only plain arcs");
       else if (&net == &left || !hasArc(left, net, arc))
         addPatternArc(pattern,
-                      {positions.at(net.nodes[arc.place].id), positions.at(net.nodes[arc.transition].id),
+                      {positions.at(net.nodes[arc.place].id),
+                       positions.at(net.nodes[arc.transition].id),
                        arc.kind == Drawing::Arc::Kind::Input, arc.weight,
                        &net == &left && hasArc(right, left, arc) ? Side::Keep : own, group},
                       arc.loc);
@@ -243,7 +255,8 @@ void Elaborator::readPattern(llvm::ArrayRef<Drawing> nets, Pattern &pattern, Sco
   pattern.action = ir.block(std::move(changes));
 }
 
-void Elaborator::defineHolder(bool holdsRules, llvm::ArrayRef<ast::Expr> content, ElementId element, Scope *scope) {
+void Elaborator::defineHolder(bool holdsRules, llvm::ArrayRef<ast::Expr> content, ElementId element,
+                              Scope *scope) {
   Rewriting::Holder holder{holdsRules, {}};
   for (const ast::Expr &name : content)
     for (ElementId id : elementsOf(name, {scope}))

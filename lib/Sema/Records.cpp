@@ -10,9 +10,9 @@ using Position = std::vector<std::pair<size_t, size_t>>;
 
 /// The items of a list, or the one thing that stands in its place.
 llvm::ArrayRef<ast::Expr> itemsOf(const ast::Expr *list) {
-  return !list                                ? llvm::ArrayRef<ast::Expr>()
+  return !list                               ? llvm::ArrayRef<ast::Expr>()
          : list->kind == ast::ExprKind::List ? llvm::ArrayRef<ast::Expr>(list->operands)
-                                              : llvm::ArrayRef<ast::Expr>(*list);
+                                             : llvm::ArrayRef<ast::Expr>(*list);
 }
 
 /// Reports a cycle of precedence, if there is one.

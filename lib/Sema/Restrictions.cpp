@@ -45,11 +45,13 @@ void checkObjects(const Model &model, Diagnostics &diagnostics) {
     Loc loc = model.elements[transition.element].loc;
     for (auto [given, taken] : carried)
       if (taken > 1 || (given > 0 && taken == 0))
-        refuse(loc, "a transition takes at most one net and one rule, and gives only what it takes");
+        refuse(loc,
+               "a transition takes at most one net and one rule, and gives only what it takes");
     if (auto found = rewriting.handlings.find(id);
         found != rewriting.handlings.end() &&
         (carried[0][1] == 0 || (found->second.transforms && carried[1][1] == 0)))
-      refuse(found->second.loc, "`fires` needs a net among the inputs, and `transforms` a rule too");
+      refuse(found->second.loc,
+             "`fires` needs a net among the inputs, and `transforms` a rule too");
   }
 }
 
@@ -102,7 +104,8 @@ void checkRewriting(const Model &model, Diagnostics &diagnostics) {
     if (!model.ir.is(transition.guard, 1) || transition.action || transition.isForced)
       refuse(model.elements[transition.element].loc, "`on`, `when` or `do`");
   for (const Arc &arc : model.arcs)
-    if (!llvm::all_of(arc.weight.values, [&](ExprId weight) { return model.ir.isConstant(weight); }))
+    if (!llvm::all_of(arc.weight.values,
+                      [&](ExprId weight) { return model.ir.isConstant(weight); }))
       refuse(arc.loc, "weight that reads the state");
     else if (arc.window.feature || arc.window.values[0])
       refuse(arc.loc, "window");

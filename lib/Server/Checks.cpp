@@ -60,7 +60,8 @@ void Checks::run(Job &job, const Workspace &workspace, const std::string &path,
   Outcome outcome{code == ExitCode::Success && report.results.size() == 1 &&
                           first.status == Status::Computed
                       ? "= " + first.value->text()
-                      : first.status == Status::Conditional ? "conditional" : titles[size_t(code)],
+                  : first.status == Status::Conditional ? "conditional"
+                                                        : titles[size_t(code)],
                   nullptr};
   if (code != ExitCode::Success)
     outcome.diagnostic = {{"range", rangeOf(machine.properties[0].loc, compiled.sources)},

@@ -123,7 +123,8 @@ void Index::walk(const ast::Rewrite &rewrite, Scope *outer) {
     }
     for (const auto &[from, to] : pattern.arcs)
       for (const ast::Arc *end : {&from, &to})
-        if (llvm::none_of(pattern.nodes, [&](auto &node) { return node.name.loc == end->node.loc; }))
+        if (llvm::none_of(pattern.nodes,
+                          [&](auto &node) { return node.name.loc == end->node.loc; }))
           walk(*end, scope);
   }
   walk(rewrite.guards, scope);

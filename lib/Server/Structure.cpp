@@ -60,7 +60,7 @@ Look lookOf(const std::string &kind) {
       {"chan", {24, 23, "event"}},        {"configuration", {23, 22, "type"}},
       {"property", {17, 10, "function"}}, {"parameter", {13, 6, "parameter"}},
       {"index", {13, 6, "parameter"}},    {"coordinator", {19, 9, "namespace"}},
-      {"rewrite", {6, 2, "method"}}, {"request", {24, 23, "event"}}};
+      {"rewrite", {6, 2, "method"}},      {"request", {24, 23, "event"}}};
   return looks.contains(kind) ? looks.at(kind) : Look{13, 6, "variable"};
 }
 

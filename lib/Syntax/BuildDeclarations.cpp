@@ -132,7 +132,8 @@ ast::Decl::Node Builder::element(P::DeclarationContext *context,
   }
   if (auto *decl = context->instanceDecl()) {
     names.push_back(named(decl->name(0), decl->dimensions()));
-    return ast::Instance{name(decl->name(1)), arguments(decl->arguments()), decl->unstable != nullptr};
+    return ast::Instance{name(decl->name(1)), arguments(decl->arguments()),
+                         decl->unstable != nullptr};
   }
   if (auto *decl = context->ruleDecl()) {
     names.push_back(named(decl->name(), decl->dimensions()));

@@ -30,7 +30,8 @@ ast::Pattern Builder::pattern(P::RewritePartContext *context) {
 }
 
 ast::Rewrite Builder::rewrite(P::RewriteDeclContext *context) {
-  ast::Rewrite node{.file = context->STRING() ? std::optional(path(context->STRING())) : std::nullopt};
+  ast::Rewrite node{.file =
+                        context->STRING() ? std::optional(path(context->STRING())) : std::nullopt};
   for (P::RewritePartContext *part : context->rewritePart()) {
     if (part->kind)
       node.patterns.push_back(pattern(part));

@@ -34,7 +34,8 @@ bool isEndOfRange(antlr4::tree::ParseTree *expression) {
 Piece::Seam seamOf(std::string_view text, antlr4::tree::ParseTree *leaf) {
   if (isIn(leaf, {P::RuleGuard, P::RuleAction, P::RuleTrigger, P::RuleUses, P::RuleExpectation,
                   P::RuleEdgeDecl, P::RuleOver, P::RuleForbids, P::RuleHandling}) &&
-      isOneOf(text, {"when", "do", "on", "uses", "expect", "send", "recv", "over", "forbids", "fires", "transforms"}))
+      isOneOf(text, {"when", "do", "on", "uses", "expect", "send", "recv", "over", "forbids",
+                     "fires", "transforms"}))
     return Piece::Clause;
   if (!isIn(leaf, {P::RuleInfix, P::RuleSide, P::RuleTransitionDecl}))
     return Piece::None;
@@ -59,13 +60,15 @@ public:
       return;
     }
     size_t rule = static_cast<ParserRuleContext *>(node)->getRuleIndex();
-    beginsItem |= llvm::is_contained(std::initializer_list<size_t>{P::RuleStatement, P::RuleSetting,
-                                                                   P::RuleMember, P::RuleEarning,
-                                                                   P::RuleOutcome, P::RuleRewritePart, P::RulePatternItem, P::RuleField},
-                                     rule) ||
-                  (rule == P::RuleDeclaration && !isIn(node, {P::RuleMember})) ||
-                  (rule == P::RuleName && isIn(node, {P::RuleEnumDecl}) && !open.empty() &&
-                   open.back() + 1 == pieces.size());
+    beginsItem |=
+        llvm::is_contained(std::initializer_list<size_t>{P::RuleStatement, P::RuleSetting,
+                                                         P::RuleMember, P::RuleEarning,
+                                                         P::RuleOutcome, P::RuleRewritePart,
+                                                         P::RulePatternItem, P::RuleField},
+                           rule) ||
+        (rule == P::RuleDeclaration && !isIn(node, {P::RuleMember})) ||
+        (rule == P::RuleName && isIn(node, {P::RuleEnumDecl}) && !open.empty() &&
+         open.back() + 1 == pieces.size());
     for (antlr4::tree::ParseTree *child : node->children)
       walk(child);
   }

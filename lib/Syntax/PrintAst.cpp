@@ -177,7 +177,8 @@ private:
       text += pattern.side.text;
       for (const PatternNode &item : pattern.nodes)
         text += (item.isPlace ? " place " : " transition ") + item.name.text +
-                (item.takesAny ? " as any" : clause(" as ", item.label)) + clause(" = ", item.tokens);
+                (item.takesAny ? " as any" : clause(" as ", item.label)) +
+                clause(" = ", item.tokens);
       for (const auto &[from, to] : pattern.arcs)
         text += " arc " + show(from) + " -> " + show(to);
     }

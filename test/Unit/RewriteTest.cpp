@@ -1,4 +1,5 @@
-// Canonical forms against all permutations, and the refinements of `std.rewrite` against a token game.
+// Canonical forms against all permutations, and the refinements of `std.rewrite` against a token
+// game.
 
 #include "Harness.h"
 #include "RandomNet.h"
@@ -25,7 +26,9 @@ Net renumbered(const Net &net, const std::vector<uint32_t> &numbers) {
   return other;
 }
 
-bool areEqual(const Net &one, const Net &other) { return one.nodes == other.nodes && one.arcs == other.arcs; }
+bool areEqual(const Net &one, const Net &other) {
+  return one.nodes == other.nodes && one.arcs == other.arcs;
+}
 
 TEST(Rewrite, NetsShareTheirCanonicalFormIfAndOnlyIfTheyAreIsomorphic) {
   forRandomCases(300, [] {
@@ -79,18 +82,22 @@ bool isLiveBoundedAndReversible(const Net &net) {
   std::set<uint32_t> fired;
   std::set<Marking> all = reachable(net, start, fired);
   return all.size() < 1000 &&
-         llvm::all_of(net.arcs, [&](const Net::Arc &arc) { return fired.contains(arc.transition); }) &&
-         llvm::all_of(all, [&](const Marking &one) { return reachable(net, one, fired).contains(start); });
+         llvm::all_of(
+             net.arcs, [&](const Net::Arc &arc) { return fired.contains(arc.transition); }) &&
+         llvm::all_of(
+             all, [&](const Marking &one) { return reachable(net, one, fired).contains(start); });
 }
 
 TEST(Rewrite, StandardRefinementsKeepANetLiveBoundedAndReversible) {
-  const std::vector<std::string> names = {"Series", "ParallelTransition", "ParallelPlace", "SelfLoopPlace", "SelfLoopTransition"};
+  const std::vector<std::string> names = {"Series", "ParallelTransition", "ParallelPlace",
+                                          "SelfLoopPlace", "SelfLoopTransition"};
   for (const std::string &first : names)
     for (const std::string &second : names) {
-      Model model = modelOf(fmt::format(
-          "import std.rewrite; instance one = {}(); instance other = {}();"
-          "place a = 2, b, c, d, lock = 1; transition fork: a + lock -> b + c;"
-          "transition work: b -> d; transition join: c + d -> a + lock;", first, second));
+      Model model =
+          modelOf(fmt::format("import std.rewrite; instance one = {}(); instance other = {}();"
+                              "place a = 2, b, c, d, lock = 1; transition fork: a + lock -> b + c;"
+                              "transition work: b -> d; transition join: c + d -> a + lock;",
+                              first, second));
       rewrite::View view(model);
       Budget budget;
       rewrite::System system(model, view, budget);

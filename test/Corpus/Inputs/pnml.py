@@ -28,7 +28,8 @@ def explore(path):
     places = {}
     for place in root.iterfind(".//{*}place[@id]"):
         places.setdefault(place.get("id"), number(label(place, "initialMarking"), 0))
-    ranks = {one.get("id"): label(one, "timed") != "true" for one in root.iterfind(".//{*}transition")
+    ranks = {one.get("id"): label(one, "timed") != "true"
+             for one in root.iterfind(".//{*}transition")
              if one.find("{*}toolspecific/{*}subprocess") is None}
     arcs = [(arc.get("source"), arc.get("target"), label(arc, "type") or "normal",
              number(arc.findtext(".//{*}weight/{*}text") or label(arc, "inscription"), 1))
