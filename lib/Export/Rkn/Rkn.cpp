@@ -59,7 +59,9 @@ private:
     std::string text;
     for (const Place &place : model.places)
       text += "place " + notation.nameOfElement(place.element) +
-              (place.initial == 0 ? ";\n" : fmt::format(" = {};\n", place.initial));
+              (place.initial == 0 ? "" : fmt::format(" = {}", place.initial)) +
+              (place.capacity == infinity ? "" : fmt::format(" capacity {}", place.capacity)) +
+              ";\n";
     return text;
   }
 
@@ -78,8 +80,9 @@ private:
       auto side = [&](size_t which) {
         return sides[which].empty() ? "none" : joined(sides[which], " + ");
       };
-      text += fmt::format("transition {}: {} -> {};\n", notation.nameOfElement(transition.element),
-                          side(0), side(1));
+      text += fmt::format(
+          "transition {}: {} -> {}{};\n", notation.nameOfElement(transition.element), side(0),
+          side(1), ir.is(transition.guard, 1) ? "" : " when " + notation.show(transition.guard));
     }
     return text;
   }
