@@ -13,7 +13,8 @@ namespace reknit::zones {
 namespace {
 
 constexpr unsigned lanes = 8;
-using Vector = Bound __attribute__((vector_size(lanes * sizeof(Bound)), aligned(4), may_alias));
+// Clang takes the alignment only from an attribute of the name.
+using Vector [[gnu::vector_size(lanes * sizeof(Bound)), gnu::aligned(4), gnu::may_alias]] = Bound;
 
 /// Tightens `row` by the paths that take `first` and then go on as in `via`.
 [[gnu::always_inline]] inline void relax(Bound *row, Bound first, const Bound *via,
