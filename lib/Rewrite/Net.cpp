@@ -10,9 +10,19 @@
 namespace reknit::rewrite {
 namespace {
 
+/// nauty keeps work space for each thread, which would outlive the thread.
+struct WorkSpace {
+  ~WorkSpace() {
+    nausparse_freedyn();
+    nauty_freedyn();
+    nautil_freedyn();
+  }
+};
+
 /// `order` lists the nodes by colour, and gets a canonical order within each colour. Every arc but
 /// an input of weight 1 becomes a vertex, whose colour is its direction and weight.
 uint64_t breakTies(const Net &net, std::vector<int> &order) {
+  thread_local const WorkSpace workSpace;
   size_t nodes = net.nodes.size();
   std::vector<Net::Arc> special;
   std::vector<std::pair<int, int>> links;
