@@ -3,6 +3,7 @@ project(Reknit VERSION 0.1.0 DESCRIPTION "Language and model checker for systems
   LANGUAGES C CXX)
 
 option(REKNIT_WERROR "Treat compiler warnings as errors" OFF)
+option(REKNIT_MPI "Share work under mpirun, if Open MPI is found" ON)
 option(REKNIT_TESTS "Build the tests" ON)
 set(REKNIT_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize")
 

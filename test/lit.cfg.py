@@ -42,3 +42,10 @@ if shutil.which("nvim"):
     config.available_features.add("neovim")
 if shutil.which("dot"):
     config.available_features.add("graphviz")
+# The ranks talk over loopback alone, and may outnumber the cores.
+if lit_config.params["mpi"] and shutil.which("mpirun"):
+    config.available_features.add("mpi")
+    config.substitutions.append(("%mpirun", " ".join([
+        "mpirun --oversubscribe --timeout 300 --mca pml ob1 --mca btl self,tcp",
+        "--mca btl_tcp_if_include lo --mca oob_tcp_if_include lo",
+        "--allow-run-as-root" if os.geteuid() == 0 else ""])))

@@ -10,6 +10,8 @@ namespace {
 using markov::Accuracy;
 using markov::Undecided;
 
+constexpr const char *noMemory = "the system has no more memory to give";
+
 /// Puts one property's value together from the answers of an engine.
 class Combiner {
 public:
@@ -175,7 +177,16 @@ private:
       if (!engine)
         continue;
       Report part;
-      engine->search(part);
+      try {
+        engine->search(part);
+      } catch (const std::bad_alloc &) {
+        // It may have been stopped anywhere, so it is asked nothing more.
+        for (auto [own, result] : llvm::zip(chosen, report.results))
+          if (own == engine.get())
+            std::tie(own, result.reason) = std::pair(nullptr, noMemory);
+        engine.reset();
+        part = {Statistics{.engine = "none", .limit = noMemory}};
+      }
       for (Incident &incident : part.incidents)
         if (llvm::none_of(report.incidents, [&](const Incident &known) {
               return known.diagnostic.code == incident.diagnostic.code &&
@@ -292,7 +303,7 @@ private:
     } catch (const LimitReached &limit) {
       result.reason = limit.what();
     } catch (const std::bad_alloc &) {
-      result.reason = "the system has no more memory to give";
+      result.reason = noMemory;
     } catch (const TracedFault &fault) {
       report.incidents.push_back(fault.incident);
     } catch (const Fault &fault) {
@@ -363,7 +374,11 @@ Report check(const Machine &machine, const Budget &budget, const CheckOptions &o
     }
   if (failures.empty())
     return report;
-  Report second = Session(weaker, budget, options).run();
+  // The other ranks lack the weaker formulas.
+  CheckOptions alone = options;
+  alone.search.partitioned = nullptr;
+  alone.sampling.elsewhere = nullptr;
+  Report second = Session(weaker, budget, alone).run();
   for (auto [failure, result] : llvm::zip(failures, second.results))
     if (result.status == Status::Passed)
       failure->status = Status::Degraded;

@@ -266,8 +266,8 @@ void checkCombination(const Options &options) {
   if (simulates && options.simulating.watches.empty() &&
       (isSwept || options.csv || !options.plotPath.empty()))
     refuse("--csv, --plot and sweeps show what is watched; give `--watch EXPR`");
-  if (isSwept && (options.checksEachConfiguration || options.checksLayers ||
-                  !options.savedConstraintsPath.empty() || !options.constraintsPath.empty()))
+  if (isSwept && (options.isByConfiguration() || !options.savedConstraintsPath.empty() ||
+                  !options.constraintsPath.empty()))
     refuse("--each-configuration, --layered and constraints take one value for each constant, not "
            "a sweep");
   if (options.checksEachConfiguration && options.checking.engine > EngineKind::Explicit)

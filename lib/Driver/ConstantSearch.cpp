@@ -2,6 +2,8 @@
 
 #include "Support/Text.h"
 
+#include <numeric>
+
 namespace reknit {
 
 using optimize::Genome;
@@ -79,10 +81,42 @@ optimize::Point ConstantSearch::evaluate(const Genome &genome) {
   return solution ? optimum.pointOf(*solution) : optimize::Point();
 }
 
+void ConstantSearch::shareWith(Team &team) {
+  // The leader meets a limit or a fault again in its turn.
+  reportsFor = team.shareCombinations([this](size_t combination) -> std::optional<Report> {
+    try {
+      return reportOn(combination);
+    } catch (const std::runtime_error &) {
+      return std::nullopt;
+    }
+  });
+  shareChildren = [this](const optimize::Generation &generation,
+                         std::vector<optimize::Individual> &children) {
+    std::vector<size_t> combinations(children.size());
+    for (size_t at = 0; at < children.size(); ++at)
+      combinations[at] = combinationOf(childOf(*this, generation, at));
+    foresee(std::move(combinations));
+    makeChildren(*this, generation, 0, children, budget);
+  };
+}
+
+void ConstantSearch::foresee(std::vector<size_t> combinations) {
+  std::set<size_t> seen;
+  std::erase_if(combinations,
+                [&](size_t one) { return known.contains(one) || !seen.insert(one).second; });
+  foreseen = reportsFor(combinations);
+}
+
 optimize::Outcome ConstantSearch::tryAll() {
+  constexpr size_t mostForeseen = 4096;
   optimize::Outcome outcome;
   try {
     for (size_t combination = 0; combination < constants.size(); ++combination) {
+      if (reportsFor && combination % mostForeseen == 0) {
+        std::vector<size_t> next(std::min(mostForeseen, constants.size() - combination));
+        std::iota(next.begin(), next.end(), combination);
+        foresee(std::move(next));
+      }
       Genome genome(sizes.size());
       for (size_t at = sizes.size(), rest = combination; at-- > 0; rest /= sizes[at])
         genome[at] = rest % sizes[at];
@@ -94,20 +128,25 @@ optimize::Outcome ConstantSearch::tryAll() {
   return outcome;
 }
 
-void ConstantSearch::fail(size_t combination, llvm::ArrayRef<Diagnostic> errors) {
-  for (Diagnostic error : errors)
-    if (isError(error.code))
-      diagnostics.add(
-          error.note({}, "first seen with " + describe(constants.definitions(combination, true))));
+void ConstantSearch::fail(size_t combination, const Report &report) {
+  for (Incident incident : report.incidents)
+    if (isError(incident.diagnostic.code))
+      diagnostics.add(incident.diagnostic.note(
+          {}, "first seen with " + describe(constants.definitions(combination, true))));
   throw Failed();
 }
 
 /// Numbers that are no objectives are left out, and so is what the others expect.
-Subject ConstantSearch::compile(size_t combination) {
+Report ConstantSearch::reportOn(size_t combination) const {
+  budget.poll();
   Diagnostics own;
   Subject subject = loader.subject(constants.definitions(combination, false), own);
-  if (own.hasErrors())
-    fail(combination, own.take());
+  if (own.hasErrors()) {
+    Report report;
+    for (Diagnostic &diagnostic : own.take())
+      report.incidents.push_back({std::move(diagnostic), std::nullopt});
+    return report;
+  }
   auto isNumber = [&](const Property &property) {
     return property.formula && subject.machine->ir[property.formula].type != Type::Bool;
   };
@@ -118,15 +157,14 @@ Subject ConstantSearch::compile(size_t combination) {
   });
   for (Property &property : subject.machine->properties)
     property.expected = isNumber(property) ? ExprId() : property.expected;
-  return subject;
+  return check(subject, budget, checking);
 }
 
 std::optional<Optimum::Solution> ConstantSearch::judge(size_t combination) {
-  budget.poll();
-  Report report = check(compile(combination), budget, checking);
-  for (const Incident &incident : report.incidents)
-    if (isError(incident.diagnostic.code))
-      fail(combination, incident.diagnostic);
+  auto ready = foreseen.extract(combination);
+  Report report = ready ? std::move(ready.mapped()) : reportOn(combination);
+  if (report.hasErrors())
+    fail(combination, report);
   Optimum::Solution solution{.constants = constants.definitions(combination, true)};
   if (report.exitCode() == ExitCode::Failure)
     return std::nullopt;

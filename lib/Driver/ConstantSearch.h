@@ -20,6 +20,7 @@ public:
   void mutate(optimize::Genome &genome, Random &random) const override;
   optimize::Point evaluate(const optimize::Genome &genome) override;
 
+  void shareWith(Team &team);
   optimize::Outcome tryAll();
   size_t combinationOf(const optimize::Genome &genome) const;
 
@@ -30,8 +31,9 @@ public:
 
 private:
   std::optional<Optimum::Solution> judge(size_t combination);
-  Subject compile(size_t combination);
-  void fail(size_t combination, llvm::ArrayRef<Diagnostic> errors);
+  Report reportOn(size_t combination) const;
+  void foresee(std::vector<size_t> combinations);
+  [[noreturn]] void fail(size_t combination, const Report &report);
 
   Loader &loader;
   const Sweep &constants;
@@ -40,6 +42,9 @@ private:
   const Budget &budget;
   Diagnostics &diagnostics;
   std::vector<size_t> sizes;
+  Team::SharedReporter reportsFor;
+  /// What the team has checked ahead of its turn.
+  Team::Reports foreseen;
 };
 
 } // namespace reknit

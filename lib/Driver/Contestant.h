@@ -16,6 +16,8 @@ struct SearchOptions {
   Reduction reduction = Reduction::Auto;
   /// Whether the trace of a question is worth a search of its own. Null says yes.
   std::function<bool(ExprId)> wantsTrace;
+  /// If given, it makes the searches that keep no edges.
+  ExplorerMaker partitioned;
 };
 
 /// A question that a search can answer as the states go by.

@@ -85,10 +85,22 @@ private:
     std::unique_ptr<Explorer> explorer;
   };
 
+  std::unique_ptr<Explorer> explorerFor(const ExploreOptions &own) const {
+    return wishes.partitioned && !own.keepsEdges ? wishes.partitioned(own)
+                                                 : makeExplorer(machine, own, budget);
+  }
+
+  /// Counting keeps nothing to trace a model error with, so it takes a second search.
+  std::optional<Incident> tracedError() const {
+    std::unique_ptr<Explorer> again = explorerFor({.isChecking = true});
+    again->advance(UINT64_MAX);
+    return again->finish({})->error;
+  }
+
   void begin() {
     options.visitsAll = options.keepsEdges || options.goals.empty();
     options.isReduced = wishes.reduction == Reduction::On && canReduce(machine, options);
-    searches.push_back({options, makeExplorer(machine, options, budget)});
+    searches.push_back({options, explorerFor(options)});
     mayReduce = wishes.reduction == Reduction::Auto && canReduce(machine, options);
   }
 
@@ -96,7 +108,7 @@ private:
   void addReducedSearch() {
     ExploreOptions reduced = options;
     reduced.isReduced = true;
-    searches.push_back({reduced, makeExplorer(machine, reduced, budget)});
+    searches.push_back({reduced, explorerFor(reduced)});
     mayReduce = false;
   }
 
@@ -113,12 +125,9 @@ private:
     if (own.isReduced)
       found.statistics->engine += ", reduced";
     found.incidents = space->warnings;
-    if (space->error) {
-      // Counting keeps nothing to trace the error with.
-      std::unique_ptr<Exploration> again =
-          own.isChecking ? nullptr : explore(machine, {.isChecking = true}, budget);
-      found.incidents.push_back(*(again && again->error ? again : space)->error);
-    }
+    if (space->error)
+      found.incidents.push_back(own.isChecking ? *space->error
+                                               : tracedError().value_or(*space->error));
     if (own.keepsEdges || graphLimit.empty())
       graphLimit = unknown(space->limit).reason;
     standing = space->limit.empty()    ? Standing::Settled

@@ -2,15 +2,10 @@
 
 #include "Driver/Main.h"
 
-#include "Driver/Analyze.h"
-#include "Driver/Configurations.h"
-#include "Driver/Console.h"
-#include "Driver/Fillings.h"
 #include "Driver/FormatFiles.h"
+#include "Driver/Job.h"
 #include "Driver/Render.h"
-#include "Driver/RewriteRuns.h"
 #include "Driver/TestModels.h"
-#include "Rewrite/Search.h"
 #include "Support/Parallel.h"
 #include "Support/Terminal.h"
 #include "Syntax/Parse.h"
@@ -19,6 +14,7 @@
 
 #include <csignal>
 #include <filesystem>
+#include <numeric>
 #include <unistd.h>
 
 namespace reknit {
@@ -33,6 +29,7 @@ public:
     options.json =
         llvm::is_contained(llvm::ArrayRef<const char *>(argv, argc), llvm::StringRef("--json"));
     guarded([&] {
+      cluster = Cluster::join({argv + 1, argv + argc}, budget);
       if (std::optional<Options> parsed = parseCommandLine(argc, argv)) {
         options = std::move(*parsed);
         execute();
@@ -40,34 +37,27 @@ public:
         options.json = false;
       }
     });
+    if (cluster) {
+      llvm::ArrayRef<Incident> incidents = runs[0].report.incidents;
+      cluster->leave(incidents.empty() ? "" : incidents.back().diagnostic.message);
+    }
+    if (onlyServes())
+      return ExitCode::Success;
     guarded([&] { conclude(); });
     return exitCodeOf(runs) == ExitCode::Success ? ownCode : exitCodeOf(runs);
   }
 
 private:
+  bool onlyServes() const { return cluster && cluster->hasOneCommand() && !cluster->leads(); }
+
   void guarded(llvm::function_ref<void()> work) {
-    try {
-      work();
-    } catch (const Fault &fault) {
-      diagnostics.add(fault.diagnostic());
-    } catch (const LimitReached &limit) {
-      diagnostics.report(Code::InputLimit, {}, "the model was not compiled, because {}",
-                         limit.what());
-    } catch (const std::bad_alloc &) {
-      diagnostics.report(Code::InputLimit, {},
-                         "the model does not fit in the memory that the system gives");
+    reportFaults(diagnostics, work);
+    for (Diagnostic &diagnostic : std::exchange(diagnostics, {}).take()) {
+      const Incident &incident =
+          runs.back().report.incidents.emplace_back(Incident{std::move(diagnostic), std::nullopt});
+      if (!onlyServes())
+        console.announce(incident, runs.back());
     }
-    takeDiagnostics();
-  }
-
-  void announce(Incident incident) {
-    console.announce(incident, runs.back());
-    runs.back().report.incidents.push_back(std::move(incident));
-  }
-
-  void takeDiagnostics() {
-    for (Diagnostic &diagnostic : std::exchange(diagnostics, {}).take())
-      announce({std::move(diagnostic), std::nullopt});
   }
 
   void execute() {
@@ -75,36 +65,100 @@ private:
     budget.maxStates = options.maxStates.value_or(budget.maxStates);
     budget.maxBytes = options.maxBytes.value_or(budget.maxBytes);
     budget.maxSeconds = options.maxSeconds;
-    budget.showProgress = console.progress();
-    if (options.verb >= Verb::Format) {
-      if (options.verb == Verb::Test)
-        catchInterrupts();
-      ownCode = options.verb == Verb::Serve  ? ExitCode(serve())
-                : options.verb == Verb::Test ? testModels(options, budget, console)
-                                             : formatFiles(options, sources, console, diagnostics);
-      options.json = false;
-      return;
+    if (cluster && cluster->hasOneCommand() && options.canBeShared()) {
+      cluster->divideMachine(!options.threads, !options.maxBytes);
+      team.emplace(*cluster, sources, budget);
     }
+    if (onlyServes() && !team)
+      return;
+    if (onlyServes())
+      options.plotPath = options.reportPath = options.optimizing.againstPath =
+          options.optimizing.solutionsPath = "";
+    else
+      budget.showProgress = console.progress();
+    options.verb >= Verb::Format ? workOnFiles() : workOnModel();
+  }
+
+  void workOnFiles() {
+    if (options.verb == Verb::Test)
+      catchInterrupts();
+    ownCode = options.verb == Verb::Serve  ? ExitCode(serve())
+              : options.verb == Verb::Test ? testModels(options, budget, console)
+                                           : formatFiles(options, sources, console, diagnostics);
+    options.json = false;
+  }
+
+  void workOnModel() {
     Loader loader(options.input, sources, budget);
     if (options.verb >= Verb::Dump) {
       options.verb == Verb::Dump ? dump(loader) : write(loader);
       return;
     }
-    open(plot, options.plotPath);
-    open(page, options.reportPath);
+    openOutput(plot, options.plotPath, sources);
+    openOutput(page, options.reportPath, sources);
+    // The ranks compare what they have read, so the imports must be among it.
+    if (Diagnostics repeated; team && options.constants.isSwept())
+      reportFaults(repeated,
+                   [&] { loader.subject(options.constants.definitions(0, false), repeated); });
     if (options.verb == Verb::Optimize) {
       catchInterrupts();
-      runs[0].report.optimum = findOptimum(loader, options.constants, options.optimizing,
-                                           options.checking, budget, diagnostics);
-      return;
+      runs[0].report.optimum =
+          findOptimum(loader, options.constants, options.optimizing, options.checking, budget,
+                      diagnostics, team ? &*team : nullptr);
+    } else if (options.constants.isSwept()) {
+      sweep(loader);
+    } else {
+      Job job(options, loader, sources, budget, onlyServes() ? nullptr : &console,
+              team ? &*team : nullptr);
+      runs = job.run(0);
+      model = std::move(job.model);
     }
-    for (size_t i = 0; i < options.constants.size() && !Budget::isInterrupted(); ++i) {
-      if (i > 0)
-        runs.emplace_back();
-      runs.back().constants = options.constants.definitions(i, true);
+  }
+
+  void sweep(Loader &loader) {
+    std::vector<size_t> combinations(options.constants.size());
+    std::iota(combinations.begin(), combinations.end(), 0);
+    Team::Reports shared;
+    if (team) {
+      Team::SharedReporter reportsFor = team->shareCombinations([&](size_t combination) {
+        return Job(options, loader, sources, budget, nullptr, nullptr).run(combination)[0].report;
+      });
+      catchInterrupts();
+      if (!team->assemble())
+        return;
+      shared = reportsFor(combinations);
+    }
+    std::vector<Run> done;
+    for (size_t combination : combinations)
+      if (auto report = shared.extract(combination))
+        llvm::append_range(done, runFrom(std::move(report.mapped()), combination, loader));
+      else if (!Budget::isInterrupted())
+        llvm::append_range(
+            done, Job(options, loader, sources, budget, &console, nullptr).run(combination));
+    if (done.size() < combinations.size())
+      ownCode = ExitCode::Unknown;
+    if (!done.empty())
+      runs = std::move(done);
+  }
+
+  /// Traces and curves are shown with the Machine, which does not travel. None if an interrupt
+  /// keeps that from being compiled.
+  std::vector<Run> runFrom(Report report, size_t combination, Loader &loader) {
+    Run run{options.constants.definitions(combination, true), nullptr, std::move(report)};
+    if (llvm::any_of(run.report.results, [](auto &one) { return one.trace || one.sampling; }) ||
+        llvm::any_of(run.report.incidents, [](auto &one) { return one.trace.has_value(); })) {
+      Diagnostics repeated;
       budget.restart();
-      guarded([&] { runWith(loader, options.constants.definitions(i, false)); });
+      reportFaults(repeated, [&] {
+        run.machine =
+            loader.subject(options.constants.definitions(combination, false), repeated).machine;
+      });
+      if (!run.machine)
+        return {};
     }
+    for (const Incident &incident : run.report.incidents)
+      console.announce(incident, run);
+    return {std::move(run)};
   }
 
   void dump(Loader &loader) {
@@ -122,102 +176,6 @@ private:
     }
   }
 
-  /// Opening a file before the work that fills it finds a wrong path early.
-  void open(std::optional<OutputFile> &file, const std::string &path) {
-    if (path.empty())
-      return;
-    std::error_code error;
-    for (uint32_t source = 1; source <= sources.count(); ++source)
-      if (std::filesystem::is_regular_file(path, error) &&
-          std::filesystem::equivalent(path, sources.name(source), error))
-        throw Fault(Code::CannotWrite, {},
-                    fmt::format("{} is an input, so it is not overwritten", path));
-    file.emplace(path);
-  }
-
-  void runWith(Loader &loader, const std::vector<Definition> &definitions) {
-    Subject subject = loader.subject(definitions, diagnostics);
-    if (diagnostics.hasErrors())
-      return;
-    // Lowering refuses a model at the line that makes it special.
-    if (!subject.isPlain() && (options.verb == Verb::Analyze || isByConfiguration() ||
-                               (subject.opening && options.verb != Verb::Check)))
-      loader.machine(definitions, diagnostics);
-    std::vector<std::string> numbers;
-    llvm::copy_if(options.simulating.watches, std::back_inserter(numbers),
-                  [&](const std::string &watch) { return needsFormula(*subject.machine, watch); });
-    if (!numbers.empty()) {
-      loader.askFor(numbers);
-      subject = loader.subject(definitions, diagnostics);
-    } else if (options.verb != Verb::Check) {
-      subject.machine->properties.clear();
-    }
-    if (diagnostics.hasErrors())
-      return;
-    if (Diagnostics repeated; (page || options.verb == Verb::Analyze || isByConfiguration()) &&
-                              !loader.isPrism() && subject.isPlain() &&
-                              !options.constants.isSwept())
-      model = loader.model(definitions, repeated);
-    const Machine &machine = *(runs.back().machine = subject.machine);
-    if (plot && options.verb == Verb::Check && !options.constants.isSwept() &&
-        !isByConfiguration() && llvm::none_of(machine.properties, [&](const Property &property) {
-          return machine.ir.needsSampling(property.formula);
-        }))
-      throw Fault(
-          Code::BadOption, {},
-          "--plot draws a sweep or a `Pr`; give a constant several values, as in `-D N=2..10`");
-    if (options.verb == Verb::Check && machine.properties.empty())
-      diagnostics
-          .report(Code::NoProperties, {},
-                  "{} has no properties, so only model errors are looked for", options.input.path)
-          .note({}, fmt::format("give one with `-p '{}'`, or a file of them with `--properties`",
-                                loader.sampleFormula()));
-    takeDiagnostics();
-    if (!options.simulating.isInteractive)
-      catchInterrupts();
-    isByConfiguration()             ? checkConfigurations(subject.machine)
-    : options.verb == Verb::Check   ? check(subject)
-    : options.verb == Verb::Explore ? explore(subject)
-    : options.verb == Verb::Analyze ? analyze(machine)
-                                    : simulate(subject);
-  }
-
-  bool isByConfiguration() const { return options.checksEachConfiguration || options.checksLayers; }
-
-  void checkConfigurations(const std::shared_ptr<Machine> &machine) {
-    if (options.checksLayers && !model)
-      throw Fault(Code::BadOption, {}, "--layered needs a net, and this is a PRISM model");
-    std::vector<Run> found =
-        options.checksLayers
-            ? checkByLayers(machine, *model, budget, options.checking)
-            : checkEachConfiguration(machine, model ? &*model : nullptr, budget, options.checking);
-    std::vector<Incident> warnings = std::move(runs[0].report.incidents);
-    runs.clear();
-    for (Run &run : found) {
-      std::vector<Incident> incidents =
-          std::exchange(run.report.incidents, std::exchange(warnings, {}));
-      runs.push_back(std::move(run));
-      for (Incident &incident : incidents)
-        announce(std::move(incident));
-    }
-    // The page draws one configuration, and these traces start in several.
-    model.reset();
-  }
-
-  void simulate(const Subject &subject) {
-    const Machine &machine = *subject.machine;
-    const SimulateOptions &own = options.simulating;
-    uint64_t seed = options.checking.sampling.seed;
-    uint32_t trace =
-        own.replayPath.empty() ? 0 : sources.add(own.replayPath, readText(own.replayPath));
-    checkStart(machine);
-    adopt(subject.view ? runRewriting(subject, own, seed, trace, sources, budget)
-          : own.isInteractive
-              ? play(machine, own, seed, [&](const std::string &text) { console.print(text); })
-          : trace != 0 ? replay(machine, own, trace, sources)
-                       : reknit::simulate(machine, own, seed, budget));
-  }
-
   void write(Loader &loader) {
     std::array<std::string, 2> paths = {options.outputPath};
     if (options.exporting.target == "prism")
@@ -233,86 +191,11 @@ private:
     }
     std::array<std::optional<OutputFile>, 2> files;
     for (size_t i = 0; i < texts.size(); ++i) {
-      open(files[i], paths[i]);
+      openOutput(files[i], paths[i], sources);
       files[i]->write(texts[i]);
     }
     for (size_t i = texts.size(); i-- > 0;)
       files[i]->commit();
-  }
-
-  void check(const Subject &subject) {
-    const Machine &machine = *subject.machine;
-    std::optional<OutputFile> file;
-    if (!options.savedConstraintsPath.empty() || !options.constraintsPath.empty()) {
-      open(file, options.savedConstraintsPath);
-      adopt(checkWithConstraints(subject, options, file ? &*file : nullptr, sources, budget,
-                                 diagnostics));
-      return;
-    }
-    open(file, options.strategyPath);
-    if (file && llvm::none_of(machine.properties, [&](const Property &property) {
-          return bool(scheduledMeasure(machine.ir, property));
-        }))
-      throw Fault(
-          Code::BadOption, {},
-          "--strategy needs a property that is one `P`, `R` or `T` over `F`, `G`, `U` or `W`");
-    adopt(reknit::check(subject, budget, options.checking));
-    if (file && llvm::any_of(runs.back().report.results,
-                             [](const Result &result) { return result.scheduler.has_value(); })) {
-      writeStrategies(runs.back().report, machine, *file);
-      file->commit();
-    }
-  }
-
-  void explore(const Subject &subject) {
-    const Machine &machine = *subject.machine;
-    std::optional<OutputFile> file;
-    open(file, options.graphPath);
-    EngineKind wanted = options.checking.engine;
-    if (file && (wanted == EngineKind::Zones || wanted == EngineKind::Symbolic))
-      throw Fault(Code::BadOption, {},
-                  wanted == EngineKind::Zones
-                      ? "--graph draws states, and not zones; leave out `--engine zones`"
-                      : "--graph draws states one by one; leave out `--engine symbolic`");
-    if (subject.isPlain())
-      EngineChoice(machine, file && wanted == EngineKind::Auto ? EngineKind::Digital : wanted,
-                   budget)
-          .engineFor({});
-    if (!file) {
-      adopt(reknit::check(subject, budget, options.checking));
-      return;
-    }
-    ExploreOptions wishes{
-        .isChecking = true, .keepsEdges = true, .keepsLabels = true, .isOrdered = true};
-    std::unique_ptr<Exploration> space =
-        subject.view ? rewrite::search(*subject.model, *subject.view, machine, wishes, budget)
-                     : reknit::explore(machine, wishes, budget);
-    Report found{Statistics::of(*space, machine)};
-    if (space->error)
-      found.incidents.push_back(*space->error);
-    adopt(std::move(found));
-    if (space->isComplete) {
-      writeDot(*space, machine, *file);
-      file->commit();
-    }
-  }
-
-  void analyze(const Machine &machine) {
-    std::optional<OutputFile> file;
-    open(file, options.graphPath);
-    adopt(reknit::analyze(machine, model ? &*model : nullptr, budget, options.checking,
-                          file ? &*file : nullptr));
-  }
-
-  void adopt(Report found) {
-    Report &report = runs.back().report;
-    report.statistics = std::move(found.statistics);
-    report.results = std::move(found.results);
-    report.portraits = std::move(found.portraits);
-    if (report.statistics)
-      report.statistics->seconds = budget.elapsedSeconds();
-    for (Incident &incident : found.incidents)
-      announce(std::move(incident));
   }
 
   void conclude() {
@@ -338,7 +221,7 @@ private:
       console.print((options.csv ? renderOptimumCsv : renderOptimum)(*optimum));
     else if (hasResults && options.csv)
       console.print(simulates ? renderCurves(runs) : renderCsv(runs));
-    else if (hasResults && isByConfiguration())
+    else if (hasResults && options.isByConfiguration())
       console.print(renderConfigurations(runs, style));
     else if (hasResults && options.constants.isSwept())
       console.print(renderTable(runs));
@@ -352,18 +235,20 @@ private:
   }
 
   int (*serve)();
-  /// Of a command that makes no runs.
+  /// Of a command that makes no runs, or fewer than it should.
   ExitCode ownCode = ExitCode::Success;
   Budget budget;
+  std::unique_ptr<Cluster> cluster;
+  std::optional<Team> team;
   Options options;
   Sources sources;
   Console console{options, sources};
   Diagnostics diagnostics;
-  /// One for each combination of the constants so far.
+  /// One for each combination of the constants.
   std::vector<Run> runs = std::vector<Run>(1);
   std::optional<OutputFile> plot;
   std::optional<OutputFile> page;
-  /// For the picture on the page, and for `analyze`.
+  /// For the picture on the page.
   std::optional<Model> model;
 };
 

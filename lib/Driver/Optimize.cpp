@@ -81,8 +81,8 @@ std::string objectionTo(const std::string &source) {
 
 class Optimizer {
 public:
-  Optimizer(const OptimizeOptions &options, const Budget &budget)
-      : options(options), budget(budget),
+  Optimizer(const OptimizeOptions &options, const Budget &budget, Team *team)
+      : options(options), budget(budget), team(team),
         optimum{options.objectives.empty() ? std::vector<Optimum::Objective>{{"time"}, {"cost"}}
                                            : options.objectives} {
     if (!options.reference.empty() && options.reference.size() != optimum.objectives.size())
@@ -95,6 +95,10 @@ public:
 
   void searchPlans(const Shop &shop) {
     Plans plans(shop);
+    if (team)
+      team->shareBreeding(plans);
+    if (team && !team->assemble())
+      return;
     if (optimum.reference.empty())
       optimum.reference = plans.worst();
     Outcome outcome;
@@ -129,6 +133,10 @@ public:
     if (options.tunes && options.reference.empty())
       refuse("--tune scores by hypervolume, so for constants it needs --reference");
     ConstantSearch search(loader, constants, optimum, checking, budget, diagnostics);
+    if (team)
+      search.shareWith(*team);
+    if (team && !team->assemble())
+      return;
     bool triesAll = options.isExact || (!options.tunes && constants.size() <= fewCombinations);
     Outcome outcome = triesAll ? search.tryAll() : evolved(search);
     outcome.evaluations = search.known.size();
@@ -175,6 +183,7 @@ private:
 
   const OptimizeOptions &options;
   const Budget &budget;
+  Team *team;
   Optimum optimum;
   std::vector<Point> rival;
 };
@@ -193,13 +202,13 @@ void prepareFolder(const std::string &path) {
 
 std::optional<Optimum> findOptimum(Loader &loader, const Sweep &constants,
                                    const OptimizeOptions &options, const CheckOptions &checking,
-                                   const Budget &budget, Diagnostics &diagnostics) {
+                                   const Budget &budget, Diagnostics &diagnostics, Team *team) {
   if (options.objectives.empty() == constants.isSwept())
     refuse("to search constants, give their values and an objective, as in `-D N=1..8 --minimize "
            "cost`");
   if (constants.isSwept() && !options.solutionsPath.empty())
     refuse("--solutions writes plans; a solution for constants is this model with its row as -D");
-  Optimizer optimizer(options, budget);
+  Optimizer optimizer(options, budget, team);
   if (!options.solutionsPath.empty())
     prepareFolder(options.solutionsPath);
   if (constants.isSwept()) {
@@ -217,7 +226,9 @@ std::optional<Optimum> findOptimum(Loader &loader, const Sweep &constants,
     if (!diagnostics.hasErrors())
       optimizer.searchPlans(*model.shop);
   }
-  return diagnostics.hasErrors() ? std::nullopt : std::optional(optimizer.finish());
+  if (diagnostics.hasErrors() || (team && !team->leads()))
+    return std::nullopt;
+  return optimizer.finish();
 }
 
 } // namespace reknit

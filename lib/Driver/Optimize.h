@@ -3,6 +3,7 @@
 
 #include "Driver/Load.h"
 #include "Driver/Sweep.h"
+#include "Driver/Team.h"
 
 namespace reknit {
 
@@ -17,9 +18,10 @@ struct OptimizeOptions {
   std::string solutionsPath;
 };
 
-/// Gives nothing if it has reported an error.
+/// Gives nothing if it has reported an error, or has only served the leader of a `team`.
 std::optional<Optimum> findOptimum(Loader &loader, const Sweep &constants,
                                    const OptimizeOptions &options, const CheckOptions &checking,
-                                   const Budget &budget, Diagnostics &diagnostics);
+                                   const Budget &budget, Diagnostics &diagnostics,
+                                   Team *team = nullptr);
 
 } // namespace reknit

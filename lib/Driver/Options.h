@@ -23,6 +23,14 @@ enum class Verb : uint8_t {
 };
 
 struct Options {
+  bool isByConfiguration() const { return checksEachConfiguration || checksLayers; }
+  /// Whether several ranks could help with it.
+  bool canBeShared() const {
+    return verb == Verb::Optimize || (verb <= Verb::Simulate && constants.isSwept()) ||
+           (verb <= Verb::Explore && !isByConfiguration() && savedConstraintsPath.empty() &&
+            constraintsPath.empty() && graphPath.empty());
+  }
+
   Verb verb = Verb::Check;
   Input input;
   Sweep constants;

@@ -80,6 +80,14 @@ private:
       text("computed", std::to_string(reuse->computed));
       real("redundancy", reuse->redundancy());
     }
+    if (!statistics.ranks.empty())
+      json.attributeArray("ranks", [&] {
+        for (const RankLoad &load : statistics.ranks)
+          json.object([&] {
+            text("states", std::to_string(load.states));
+            text("peak_bytes", std::to_string(load.peakBytes));
+          });
+      });
     if (!statistics.layers.empty())
       json.attributeArray("layers", [&] {
         for (const incremental::Layer &layer : statistics.layers)

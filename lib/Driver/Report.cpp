@@ -20,13 +20,14 @@ std::optional<Value::Interval> Result::interval() const {
 }
 
 Statistics Statistics::of(const Exploration &exploration, const Machine &machine) {
-  return {machine.isDense ? "digital" : "explicit",
-          exploration.statesFound,
-          exploration.edgesFound,
-          exploration.deadlocks,
-          exploration.configurations,
-          exploration.isComplete,
-          exploration.limit};
+  return {.engine = machine.isDense ? "digital" : "explicit",
+          .states = exploration.statesFound,
+          .edges = exploration.edgesFound,
+          .deadlocks = exploration.deadlocks,
+          .configurations = exploration.configurations,
+          .isComplete = exploration.isComplete,
+          .limit = exploration.limit,
+          .ranks = loadsOf(exploration)};
 }
 
 Statistics Statistics::of(const structure::Coverability &graph, const Machine &machine) {

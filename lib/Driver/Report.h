@@ -3,7 +3,7 @@
 
 #include "Driver/Analysis.h"
 #include "Driver/Optimum.h"
-#include "Explicit/Explore.h"
+#include "Explicit/Partition.h"
 #include "Incremental/Counts.h"
 #include "Model/CompileOptions.h"
 #include "Structure/Coverability.h"
@@ -94,6 +94,7 @@ struct Statistics {
   bool namesAllUnbounded = false;
   std::optional<incremental::Reuse> reuse;
   std::vector<incremental::Layer> layers;
+  std::vector<RankLoad> ranks;
 
   static Statistics of(const Exploration &exploration, const Machine &machine);
   /// For a graph that has an ω.

@@ -74,10 +74,11 @@ public:
 private:
   const simulation::Estimate &estimate(ExprId id, double epsilon) {
     auto [entry, isNew] = known.try_emplace({id, epsilon});
+    simulation::Wishes own = wishes;
+    own.epsilon = epsilon;
     try {
       if (isNew)
-        entry->second =
-            simulation::estimate(model, id, {wishes.seed, wishes.confidence, epsilon}, budget);
+        entry->second = simulation::estimate(model, id, own, budget);
     } catch (const LimitReached &limit) {
       entry->second.doubt = limit.what();
     } catch (const simulation::RunFault &fault) {

@@ -3,6 +3,7 @@
 
 #include "Explicit/Frontier.h"
 #include "Explicit/Goals.h"
+#include "Explicit/Levels.h"
 #include "Explicit/StateSpace.h"
 #include "Support/Parallel.h"
 #include "Support/Text.h"
@@ -50,9 +51,9 @@ public:
       if (store.size() == 0)
         start();
       while (levelBegin != store.size() && (options.visitsAll || goals.anyOpen())) {
-        if (credit < priceOfLevel)
+        if (credit < price)
           return false;
-        credit -= priceOfLevel;
+        credit -= price;
         expandLevel();
         collectLevel();
         priceNextLevel();
@@ -63,12 +64,15 @@ public:
       space.error = {fault.diagnostic(),
                      options.isChecking ? std::optional(space.traceTo(fault.state)) : std::nullopt};
     } catch (const TooManyStates &) {
-      giveUp(fmt::format("the limit of {} was reached", counted(budget.maxStates, "state")));
+      giveUp(describeStateLimit(budget));
     } catch (const MemoryLimitReached &limit) {
       space.ranOutOfMemory = true;
       giveUp(limit.what());
     } catch (const LimitReached &limit) {
       giveUp(limit.what());
+    } catch (const std::bad_alloc &) {
+      space.ranOutOfMemory = true;
+      space.limit = "the system has no more memory to give";
     }
     return isOver = true;
   }
@@ -83,17 +87,11 @@ public:
   }
 
 private:
-  /// A level can be many times the size of the one before, so it is paid for in advance.
   void priceNextLevel() {
     double edges = 0;
     for (const Worker &worker : workers)
       edges += double(worker.edges);
-    auto slots = double(machine.slots.size());
-    auto commands = double(machine.commands.size());
-    double perState = options.isReduced ? slots + 2 * commands : (slots + commands) / 16;
-    double perEdge = 2 + slots / 32 + options.keepsEdges;
-    priceOfLevel =
-        100 + double(store.size() - levelBegin) * (perState + perEdge * edges / levelBegin);
+    price = priceOfLevel(machine, options, store.size() - levelBegin, edges / levelBegin);
   }
 
   void start() {
@@ -258,15 +256,9 @@ private:
     space.plan = std::move(plan);
   }
 
-  /// Grows in small steps, so that a memory limit can be used nearly in full.
-  static size_t grown(size_t needed) {
-    size_t step = std::max<size_t>(std::bit_floor(needed) / 4, 1024);
-    return (needed / step + 1) * step;
-  }
-
   void makeRoom(size_t more) {
     if (size_t needed = store.size() + more; needed > store.capacity()) {
-      size_t capacity = grown(needed);
+      size_t capacity = grownCapacity(needed);
       size_t bytesEach = (options.isChecking ? 5 : 0) + (options.keepsEdges ? 8 : 0);
       budget.claim((capacity - store.size()) * bytesEach);
       if (options.isChecking) {
@@ -278,7 +270,7 @@ private:
       store.reserve(capacity);
     }
     if (size_t needed = edgesTaken + more; options.keepsEdges && needed > edgeRoom) {
-      size_t room = grown(needed);
+      size_t room = grownCapacity(needed);
       budget.claim((room - edgesTaken) * (options.keepsLabels ? 8 : 4));
       space.edgeTargets.grow(room);
       if (options.keepsLabels)
@@ -289,19 +281,11 @@ private:
 
   static void collectSightings(Worker &worker, Sightings &into) {
     if (worker.expander)
-      merge(worker.expander->sightings, into);
-  }
-
-  static void merge(Sightings &from, Sightings &into) {
-    if (from.alerts.empty() && from.restarts.empty())
-      return;
-    into.alerts.merge(from.alerts);
-    into.restarts.merge(from.restarts);
-    from = {};
+      mergeSightings(worker.expander->sightings, into);
   }
 
   void collectLevel() {
-    merge(levelSightings, sightings);
+    mergeSightings(levelSightings, sightings);
     for (unsigned thread = 0; thread < active; ++thread) {
       collectSightings(workers[thread], sightings);
       goals.collect(workers[thread].tally);
@@ -319,39 +303,12 @@ private:
     }
     workers.clear();
     space.statesFound = std::min<uint64_t>(store.size(), budget.maxStates);
-    space.configurations = space.countConfigurations();
+    space.configurations = std::max<size_t>(space.configurationsReached().size(), 1);
     space.publish();
     if (isExhausted)
       goals.finish();
     if (options.isChecking && !space.error)
-      addWarnings();
-  }
-
-  void addWarnings() {
-    for (auto [alert, state] : sightings.alerts)
-      warn(machine.alerts[alert].warning, [&, at = state] { return space.traceTo(at); });
-    for (auto [timer, state] : sightings.restarts) {
-      warn(restartWarning(machine.slots[timer]), [&, at = state, own = timer] {
-        return space.traceThrough(
-            at, [&](const Move &move) { return llvm::is_contained(move.restarted, own); });
-      });
-    }
-    if (!machine.isTimed || !space.limit.empty())
-      return;
-    try {
-      if (std::optional<StateIndex> state = space.findTimelock(levelBegin))
-        warn(timelockWarning(space.program, space.valuesOf(*state)),
-             [&] { return space.traceTo(*state); });
-    } catch (const LimitReached &) {
-      // The answers stand without the warning.
-      return;
-    }
-  }
-
-  /// The instances of one template share a warning, so that they do not drown the results.
-  void warn(const Diagnostic &warning, llvm::function_ref<Trace()> trace) {
-    if (warned.emplace(warning.code, warning.loc).second)
-      space.warnings.push_back({warning, trace()});
+      addWarnings(space, space.program, sightings, [&] { return space.findTimelock(levelBegin); });
   }
 
   ExploreOptions options;
@@ -363,7 +320,7 @@ private:
   Goals goals;
   std::optional<StubbornSets> stubborn;
   double credit = 0;
-  double priceOfLevel = 0;
+  double price = 0;
   bool isOver = false;
   /// No state is left to expand.
   bool isExhausted = false;
@@ -377,7 +334,6 @@ private:
   size_t edgeRoom = 0;
   Sightings levelSightings;
   Sightings sightings;
-  std::set<std::pair<Code, Loc>> warned;
 
   alignas(64) std::atomic<bool> mustPause = false;
   alignas(64) std::atomic<EdgeIndex> edgesTaken = 0;

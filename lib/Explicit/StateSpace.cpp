@@ -1,5 +1,6 @@
 #include "Explicit/StateSpace.h"
 
+#include "Explicit/Levels.h"
 #include "Explicit/Valuation.h"
 #include "Support/Text.h"
 
@@ -52,25 +53,10 @@ void StateSpace::forEachValue(ExprId number, const StateSet &among,
   valuation().forEachValue(number, among, visit);
 }
 
-/// Labels need not be stored for a trace: the definition finds the move again.
-Trace::Step StateSpace::stepFrom(StateIndex state, Stepper &stepper,
-                                 llvm::function_ref<bool(const Move &)> accepts) const {
-  std::vector<int64_t> before = valuesOf(state);
-  llvm::copy(before, stepper.state().begin());
-  std::optional<Trace::Step> step;
-  stepper.forEachMove([&](const Move &move) {
-    if (!step && accepts(move))
-      step = stepOf(move, before);
-  });
-  if (!step)
-    throw std::logic_error("the search made a move that the definition does not have");
-  return *step;
-}
-
 Trace::Step StateSpace::stepBetween(StateIndex from, StateIndex to, const Label *label,
                                     Stepper &stepper) const {
   std::vector<int64_t> after = valuesOf(to);
-  return stepFrom(from, stepper, [&](const Move &move) {
+  return stepFrom(valuesOf(from), stepper, [&](const Move &move) {
     return move.target.equals(after) &&
            (!label || (move.delay == label->delay && move.commands.equals(label->commands)));
   });
@@ -94,14 +80,6 @@ Trace StateSpace::traceTo(StateIndex state) const {
   for (; state != 0; state = parents[state])
     trace.steps.push_back(stepBetween(parents[state], state, nullptr, stepper));
   std::ranges::reverse(trace.steps);
-  return trace;
-}
-
-Trace StateSpace::traceThrough(StateIndex state,
-                               llvm::function_ref<bool(const Move &)> accepts) const {
-  Trace trace = traceTo(state);
-  Stepper stepper(program);
-  trace.steps.push_back(stepFrom(state, stepper, accepts));
   return trace;
 }
 
@@ -153,6 +131,8 @@ std::string StateSpace::describeGrowth() const {
   constexpr size_t samples = 1 << 14;
   constexpr size_t mostNamed = 3;
   size_t count = store.size();
+  if (count == 0)
+    return {};
   auto greatest = [&](size_t begin, size_t end) {
     std::vector<int64_t> most(machine.slots.size());
     for (size_t state = begin; state < end;
@@ -178,7 +158,7 @@ std::string StateSpace::describeGrowth() const {
                      names.size() == 1 ? "was" : "were");
 }
 
-uint64_t StateSpace::countConfigurations() const {
+std::set<std::vector<int64_t>> StateSpace::configurationsReached() const {
   std::vector<SlotId> slots = machine.slotsOfKind(SlotKind::Configuration);
   double combinations = 1;
   for (SlotId slot : slots)
@@ -194,7 +174,7 @@ uint64_t StateSpace::countConfigurations() const {
     if (isNew)
       seen.insert(current);
   }
-  return std::max<size_t>(seen.size(), 1);
+  return seen;
 }
 
 } // namespace reknit

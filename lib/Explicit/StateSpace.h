@@ -21,13 +21,11 @@ public:
 
   /// Makes the arrays readable as a StateGraph.
   void publish();
-  /// The run to `state`, and then the first of its moves that `accepts` takes.
-  Trace traceThrough(StateIndex state, llvm::function_ref<bool(const Move &)> accepts) const;
   /// A state from which time can never pass again, among the first `expanded`.
   std::optional<StateIndex> findTimelock(StateIndex expanded) const;
   /// Says which counts were still rising, for the reason of an `unknown`.
   std::string describeGrowth() const;
-  uint64_t countConfigurations() const;
+  std::set<std::vector<int64_t>> configurationsReached() const;
 
   const Machine &machine;
   const Budget &budget;
@@ -46,8 +44,6 @@ public:
 
 private:
   auto valuation() const;
-  Trace::Step stepFrom(StateIndex state, Stepper &stepper,
-                       llvm::function_ref<bool(const Move &)> accepts) const;
   Trace::Step stepBetween(StateIndex from, StateIndex to, const Label *label,
                           Stepper &stepper) const;
 };

@@ -71,7 +71,9 @@ void Pool::expand(Mover &mover, llvm::ArrayRef<StateIndex> sources,
     insert(batch.states.data(), batch.size);
     if (edgeCount + batch.size > edgeRoom) {
       budget.claim((edgeCount / 2 + batch.size) * sizeof(Edge));
-      edges.grow(edgeRoom = edgeCount + edgeCount / 2 + batch.size);
+      size_t larger = edgeCount + edgeCount / 2 + batch.size;
+      edges.grow(larger);
+      edgeRoom = larger;
     }
     for (uint32_t at = 0; at < batch.size; ++at)
       edges[edgeCount + at] = {insertion.indices[at], keepsLabels ? batch.labels[at] : 0};

@@ -13,7 +13,8 @@ Lowering::Lowering(const Model &model, Machine &machine)
       lower(ir, [this](const Expr &leaf) { return lowerLeaf(leaf); }),
       slotOf(model.elements.size()), timerOf(model.elements.size()),
       commandOf(model.elements.size()), weightOf(model.elements.size()),
-      featureSlot(model.features.size()), dependants(model.features.size()) {}
+      featureSlot(model.features.size()), dependants(model.features.size()),
+      settersOf(model.features.size()) {}
 
 void Lowering::run() {
   addSlots();
@@ -163,6 +164,17 @@ void Lowering::addFeatureSlot(FeatureId id, std::vector<std::string> valueNames)
        std::move(valueNames)});
 }
 
+void Lowering::findSetters(const Subsystem &subsystem) {
+  if (!searchedForSetters.insert(subsystem.current).second)
+    return;
+  for (ConfigurationId id : subsystem.configurations) {
+    // Their tests get their numbers in this order, which exports follow.
+    isCurrent(id);
+    for (const auto &entry : model.configurations[id].settings)
+      settersOf[entry.first].push_back(id);
+  }
+}
+
 ExprId Lowering::is(FeatureId feature, uint32_t value) {
   if (SlotId slot = featureSlot[feature]) {
     if (machine.slots[slot].type == Type::Bool)
@@ -171,11 +183,21 @@ ExprId Lowering::is(FeatureId feature, uint32_t value) {
   }
   if (model.features[feature].subsystems.empty())
     return ir.boolean(model.features[feature].declared == value);
-  std::array<std::vector<ExprId>, 2> whereItIs;
-  for (ConfigurationId id : model.subsystems[model.features[feature].subsystems[0]].configurations)
-    whereItIs[model.setting(id, feature) == value].push_back(isCurrent(id));
-  return whereItIs[1].size() <= whereItIs[0].size() ? ir.any(whereItIs[1])
-                                                    : ir.negation(ir.any(whereItIs[0]));
+  const Subsystem &subsystem = model.subsystems[model.features[feature].subsystems[0]];
+  findSetters(subsystem);
+  // The shorter list is written. It takes a look at all configurations only if most set the
+  // feature.
+  const std::vector<ConfigurationId> &setters = settersOf[feature];
+  auto hasValue = [&](ConfigurationId id) { return model.setting(id, feature) == value; };
+  bool isDefault = model.features[feature].declared == value;
+  size_t all = subsystem.configurations.size();
+  bool listsWhereItIs =
+      2 * (llvm::count_if(setters, hasValue) + (isDefault ? all - setters.size() : 0)) <= all;
+  std::vector<ExprId> list;
+  for (ConfigurationId id : listsWhereItIs == isDefault ? subsystem.configurations : setters)
+    if (hasValue(id) == listsWhereItIs)
+      list.push_back(isCurrent(id));
+  return listsWhereItIs ? ir.any(list) : ir.negation(ir.any(list));
 }
 
 ExprId Lowering::lowerLeaf(const Expr &leaf) {

@@ -27,6 +27,7 @@ private:
   void addSlots();
   void addPlaceSlots(PlaceId id, int64_t timerLimit, bool isLive);
   void addFeatureSlot(FeatureId id, std::vector<std::string> valueNames);
+  void findSetters(const Subsystem &subsystem);
   ExprId read(SlotId slot) { return machine.read(slot); }
   ExprId lowerLeaf(const Expr &leaf);
   ExprId live(ElementId element) { return lower(wiring.live(element)); }
@@ -83,6 +84,9 @@ private:
   IdVector<FeatureId, SlotId> featureSlot;
   /// The places and variables whose liveness depends on a feature.
   IdVector<FeatureId, std::vector<ElementId>> dependants;
+  /// The configurations that set a feature, once its subsystem has been searched.
+  IdVector<FeatureId, std::vector<ConfigurationId>> settersOf;
+  std::set<FeatureId> searchedForSetters;
 };
 
 } // namespace reknit

@@ -44,8 +44,12 @@ std::vector<Individual> select(std::vector<Individual> all, size_t count) {
   return chosen;
 }
 
-Genome breed(const Problem &problem, llvm::ArrayRef<Individual> parents, const Settings &settings,
-             Random &random) {
+} // namespace
+
+Genome childOf(const Problem &problem, const Generation &generation, size_t number) {
+  const Settings &settings = generation.settings;
+  llvm::ArrayRef<Individual> parents = generation.parents;
+  Random random(settings.seed, generation.number * settings.population + number);
   if (parents.empty())
     return problem.create(random);
   // They are in order, so the earlier of two wins their tournament.
@@ -62,7 +66,16 @@ Genome breed(const Problem &problem, llvm::ArrayRef<Individual> parents, const S
   return child;
 }
 
-} // namespace
+void makeChildren(Problem &problem, const Generation &generation, size_t first,
+                  llvm::MutableArrayRef<Individual> children, const Budget &budget) {
+  unsigned threads = problem.isConcurrent ? budget.threads : 1;
+  onThreads(threads, [&](unsigned thread) {
+    for (size_t at = thread; at < children.size(); at += threads) {
+      children[at].genome = childOf(problem, generation, first + at);
+      children[at].point = problem.evaluate(children[at].genome);
+    }
+  });
+}
 
 std::vector<Point> pointsOf(llvm::ArrayRef<Individual> individuals) {
   std::vector<Point> points;
@@ -87,27 +100,24 @@ void extendFront(std::vector<Individual> &front, llvm::ArrayRef<Individual> more
 
 Outcome evolve(Problem &problem, const Settings &settings, const Budget &budget) {
   Outcome outcome;
-  std::vector<Individual> parents;
   std::vector<Individual> children;
-  unsigned threads = problem.isConcurrent ? budget.threads : 1;
   try {
-    for (uint64_t generation = 0; generation <= settings.generations; ++generation) {
+    for (Generation generation{settings}; generation.number <= settings.generations;
+         ++generation.number) {
       budget.poll();
       budget.claim(settings.population * 256);
-      budget.progress(
-          [&] { return fmt::format("generation {} of {}", generation, settings.generations); });
-      children.assign(settings.population, {});
-      onThreads(threads, [&](unsigned thread) {
-        for (size_t at = thread; at < children.size(); at += threads) {
-          Random random(settings.seed, generation * settings.population + at);
-          children[at].genome = breed(problem, parents, settings, random);
-          children[at].point = problem.evaluate(children[at].genome);
-        }
+      budget.progress([&] {
+        return fmt::format("generation {} of {}", generation.number, settings.generations);
       });
+      children.assign(settings.population, {});
+      if (problem.shareChildren)
+        problem.shareChildren(generation, children);
+      else
+        makeChildren(problem, generation, 0, children, budget);
       outcome.evaluations += children.size();
       extendFront(outcome.front, children);
-      llvm::append_range(children, parents);
-      parents = select(std::exchange(children, {}), settings.population);
+      llvm::append_range(children, generation.parents);
+      generation.parents = select(std::exchange(children, {}), settings.population);
     }
   } catch (const LimitReached &limit) {
     outcome.limit = limit.what();

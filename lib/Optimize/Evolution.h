@@ -15,6 +15,22 @@ struct Individual {
   Point point;
 };
 
+struct Settings {
+  uint64_t population = 100;
+  uint64_t generations = 50;
+  /// The chances that a child has two parents, and that it is mutated.
+  double crossover = 0.8;
+  double mutation = 0.2;
+  uint64_t seed = 1;
+};
+
+struct Generation {
+  Settings settings;
+  uint64_t number = 0;
+  /// The best first.
+  std::vector<Individual> parents;
+};
+
 class Problem {
 public:
   virtual ~Problem() = default;
@@ -27,15 +43,8 @@ public:
 
   /// Whether threads may call all of these side by side.
   bool isConcurrent = true;
-};
-
-struct Settings {
-  uint64_t population = 100;
-  uint64_t generations = 50;
-  /// The chances that a child has two parents, and that it is mutated.
-  double crossover = 0.8;
-  double mutation = 0.2;
-  uint64_t seed = 1;
+  /// If given, it stands in for `makeChildren`.
+  std::function<void(const Generation &, std::vector<Individual> &children)> shareChildren;
 };
 
 struct Outcome {
@@ -49,6 +58,11 @@ struct Outcome {
 std::vector<Point> pointsOf(llvm::ArrayRef<Individual> individuals);
 /// Adds individuals to a front, and drops those that are dominated.
 void extendFront(std::vector<Individual> &front, llvm::ArrayRef<Individual> more);
+
+Genome childOf(const Problem &problem, const Generation &generation, size_t number);
+/// Breeds and evaluates the children from number `first` on. May throw LimitReached.
+void makeChildren(Problem &problem, const Generation &generation, size_t first,
+                  llvm::MutableArrayRef<Individual> children, const Budget &budget);
 
 /// The result depends on the seed, and not on the number of threads.
 Outcome evolve(Problem &problem, const Settings &settings, const Budget &budget);

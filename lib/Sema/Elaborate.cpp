@@ -3,6 +3,7 @@
 #include "Sema/Elaborator.h"
 #include "Sema/Lint.h"
 #include "Sema/Restrictions.h"
+#include "Support/Limits.h"
 #include "Syntax/Parse.h"
 
 #include <filesystem>
@@ -90,19 +91,13 @@ void Elaborator::noteMeanings() {
 }
 
 void Elaborator::spend(int64_t elements, Loc loc) {
-  constexpr int64_t maxElements = 10'000'000;
-  if (elements > maxElements - spent)
-    throw Fault(Code::InputLimit, loc,
-                "this takes the model past the limit of 10 million elements");
-  spent += elements;
+  spendElements(spent, elements, loc, nullptr);
   pace();
 }
 
 void Elaborator::pace() {
-  if (options.budget && ++paces % 4096 == 0) {
-    options.budget->poll();
-    options.budget->claim(1 << 20);
-  }
+  if (options.budget && ++paces % 4096 == 0)
+    checkBudget(*options.budget);
 }
 
 void Elaborator::readDefinitions() {

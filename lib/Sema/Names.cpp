@@ -1,6 +1,7 @@
 // Declares names, and resolves names, members and indices to what they stand for.
 
 #include "Sema/Elaborator.h"
+#include "Support/Limits.h"
 
 #include "llvm/ADT/ScopeExit.h"
 
@@ -170,8 +171,7 @@ Entity Elaborator::reportUnknown(const ast::Word &name, Scope *scope, const char
   Diagnostic &error = diagnostics.report(Code::UnknownName, name.loc, "{} named `{}`{}",
                                          wanted ? "no " + std::string(wanted) : "nothing is",
                                          name.text, scope->net ? " in " + ticked(*scope->net) : "");
-  constexpr size_t mostErrorsWithSuggestions = 200;
-  if (diagnostics.errors() > mostErrorsWithSuggestions)
+  if (!wantsSuggestions(diagnostics))
     return {};
   Suggester suggester(name.text);
   for (Scope *level = scope; level; level = membersOnly ? nullptr : level->parent)

@@ -8,9 +8,14 @@ namespace {
 
 class Estimator {
 public:
-  Estimator(Plan &plan, const Expr &measure, const Wishes &wishes, const Budget &budget)
-      : plan(plan), ir(plan.stamped.machine.ir), measure(measure), wishes(wishes),
-        sampler(plan, budget, wishes.seed), bound(ir.boundOf(measure.operands.back())) {
+  Estimator(Plan &plan, ExprId question, const Wishes &wishes, const Budget &budget)
+      : plan(plan), ir(plan.stamped.machine.ir),
+        measure(ir[ir[question].op == Op::Threshold ? ir[question].operands[0] : question]),
+        wishes(wishes), sampler(plan, budget, wishes.seed),
+        bound(ir.boundOf(measure.operands.back())) {
+    if (wishes.elsewhere)
+      sampler.elsewhere = std::bind_front(wishes.elsewhere, question);
+    sampler.processes = wishes.processes;
     if (plan.source.isTimed)
       horizon.time = bound * plan.stamped.ticksPerUnit;
     else
@@ -28,6 +33,11 @@ public:
                     ? Terms::ConditionId()
                     : plan.terms.condition(ir.negation(measure.operands[0]));
     }
+  }
+
+  Runs make(uint64_t first, uint64_t count) {
+    return sampler.make(
+        first, count, [&](Runner &runner, Pacer &pacer, uint64_t) { return once(runner, pacer); });
   }
 
   Estimate chance() {
@@ -188,7 +198,7 @@ private:
   Plan &plan;
   Ir &ir;
   const Expr &measure;
-  const Wishes &wishes;
+  Wishes wishes;
   Sampler sampler;
   int64_t bound;
   Horizon horizon;
@@ -205,11 +215,15 @@ private:
 Estimate estimate(Plan &plan, ExprId question, const Wishes &wishes, const Budget &budget) {
   const Ir &ir = plan.stamped.machine.ir;
   const Expr &expr = ir[question];
+  Estimator estimator(plan, question, wishes, budget);
   if (expr.op == Op::Threshold)
-    return Estimator(plan, ir[expr.operands[0]], wishes, budget)
-        .test(Op(expr.value), nearestDouble(ir.number(expr.operands[1])));
-  Estimator estimator(plan, expr, wishes, budget);
+    return estimator.test(Op(expr.value), nearestDouble(ir.number(expr.operands[1])));
   return expr.op < Op::RewardUntil ? estimator.chance() : estimator.mean();
+}
+
+RunMaker runMakerFor(Plan &plan, ExprId question, uint64_t seed, const Budget &budget) {
+  return std::bind_front(&Estimator::make,
+                         std::make_shared<Estimator>(plan, question, Wishes{seed}, budget));
 }
 
 } // namespace reknit::simulation

@@ -10,6 +10,9 @@ struct Wishes {
   uint64_t seed = 1;
   double confidence = 0.95;
   double epsilon = 0.01;
+  /// If given, it makes the runs for a question, on so many processes.
+  std::function<Runs(ExprId question, uint64_t first, uint64_t count)> elsewhere;
+  unsigned processes = 1;
 };
 
 struct Estimate {
@@ -29,5 +32,8 @@ struct Estimate {
 
 /// `question` is a sampled measure, or a threshold on one. Throws a RunFault or LimitReached.
 Estimate estimate(Plan &plan, ExprId question, const Wishes &wishes, const Budget &budget);
+
+/// Makes the runs that `estimate` would. It lasts until the plan is used for another question.
+RunMaker runMakerFor(Plan &plan, ExprId question, uint64_t seed, const Budget &budget);
 
 } // namespace reknit::simulation

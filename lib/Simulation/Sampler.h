@@ -55,6 +55,14 @@ struct RunFault : Fault {
   Trace trace;
 };
 
+/// Consecutive runs. They are fewer than were asked for if one met a model error or a limit.
+struct Runs {
+  std::vector<Sample> samples;
+  std::string limit;
+};
+
+using RunMaker = std::function<Runs(uint64_t first, uint64_t count)>;
+
 class Sampler {
 public:
   /// Makes one run from its start, and gives its `end` and `value`. Any thread may call it.
@@ -65,20 +73,27 @@ public:
 
   /// Gives `take` the runs from 0 on, until it returns false or `most` are made. Throws a RunFault
   /// or LimitReached.
-  void run(uint64_t most, Experiment experiment,
-           llvm::function_ref<bool(const Sample &)> take) const;
+  void run(uint64_t most, Experiment experiment, llvm::function_ref<bool(const Sample &)> take);
+  Runs make(uint64_t first, uint64_t count, Experiment experiment);
   /// Makes a run again, to show it.
   Trace traceOf(uint64_t run, Experiment experiment) const;
 
   Follow follow = Follow::Chance;
   bool earns = false;
+  /// If given, it makes the runs, on so many processes.
+  RunMaker elsewhere;
+  unsigned processes = 1;
 
 private:
   void begin(Runner &runner, uint64_t run) const;
+  Sample once(Runner &runner, Pacer &pacer, uint64_t run, Experiment experiment) const;
+  [[noreturn]] void raiseFaultOf(uint64_t run, Experiment experiment) const;
 
   const Plan &plan;
   const Budget &budget;
   uint64_t seed;
+  /// By thread.
+  std::vector<std::unique_ptr<Runner>> runners;
 };
 
 } // namespace reknit::simulation

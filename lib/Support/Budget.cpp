@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <fstream>
+#include <sys/resource.h>
 #include <unistd.h>
 
 namespace reknit {
@@ -20,11 +21,23 @@ uint64_t availableBytes() {
   return bytes;
 }
 
-uint64_t residentBytes() {
+struct Usage {
   uint64_t mapped = 0;
   uint64_t resident = 0;
-  std::ifstream("/proc/self/statm") >> mapped >> resident;
-  return resident * sysconf(_SC_PAGESIZE);
+};
+
+Usage bytesInUse() {
+  Usage pages;
+  std::ifstream("/proc/self/statm") >> pages.mapped >> pages.resident;
+  auto size = uint64_t(sysconf(_SC_PAGESIZE));
+  return {pages.mapped * size, pages.resident * size};
+}
+
+/// What `ulimit -v` allows, less some room to report in. Not all libraries survive a refusal.
+uint64_t addressSpace() {
+  rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
+  getrlimit(RLIMIT_AS, &limit);
+  return limit.rlim_cur / 8 * 7;
 }
 
 } // namespace
@@ -44,8 +57,13 @@ void Budget::poll() const {
 
 void Budget::claim(uint64_t bytes) const {
   constexpr uint64_t negligible = 1 << 18;
-  if (bytes > negligible && (bytes > maxBytes || residentBytes() > maxBytes - bytes))
+  if (bytes <= negligible)
+    return;
+  Usage usage = bytesInUse();
+  if (bytes > maxBytes || usage.resident > maxBytes - bytes)
     throw MemoryLimitReached(fmt::format("the memory limit of {} MiB was reached", maxBytes >> 20));
+  if (usage.mapped + bytes > addressSpace())
+    throw MemoryLimitReached("the system has no more memory to give");
 }
 
 void Budget::progress(const std::function<std::string()> &describe) const {
@@ -54,7 +72,7 @@ void Budget::progress(const std::function<std::string()> &describe) const {
   double now = elapsedSeconds();
   double due = nextProgress.load(std::memory_order_relaxed);
   if (now >= due && nextProgress.compare_exchange_strong(due, now + 0.25))
-    showProgress(fmt::format("{}, {} MiB, {:.0f} s", describe(), residentBytes() >> 20, now));
+    showProgress(fmt::format("{}, {} MiB, {:.0f} s", describe(), bytesInUse().resident >> 20, now));
 }
 
 void Budget::interrupt() { interrupted = true; }

@@ -27,6 +27,17 @@ namespace {
                           isXml ? "1 GiB of XML" : "16 MiB of text"));
 }
 
+std::string linkTo(int descriptor) { return fmt::format("/proc/self/fd/{}", descriptor); }
+
+/// Not even a kill leaves such a file behind. Negative where the system cannot name it later.
+int openNameless(const std::string &folder) {
+#ifdef O_TMPFILE
+  if (access("/proc/self/fd", X_OK) == 0)
+    return open(folder.c_str(), O_WRONLY | O_TMPFILE | O_CLOEXEC, 0666);
+#endif
+  return -1;
+}
+
 } // namespace
 
 bool looksLikeXml(std::string_view text) {
@@ -130,7 +141,9 @@ OutputFile::OutputFile(std::string path) : path(std::move(path)) {
     if (error)
       destination = this->path;
     temporary = fmt::format("{}.{}.part", destination, getpid());
-    descriptor = open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    descriptor = openNameless(fs::absolute(destination, error).parent_path());
+    if (descriptor < 0)
+      descriptor = open(temporary.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (struct stat replaced{}; descriptor >= 0 && stat(destination.c_str(), &replaced) == 0)
       fchmod(descriptor, replaced.st_mode & 0777);
   }
@@ -155,6 +168,11 @@ void OutputFile::write(std::string_view text) {
 
 void OutputFile::commit() {
   writeAll(descriptor, buffer, path);
+  if (struct stat status{}; !temporary.empty() && fstat(descriptor, &status) == 0 &&
+                            status.st_nlink == 0 &&
+                            linkat(AT_FDCWD, linkTo(descriptor).c_str(), AT_FDCWD,
+                                   temporary.c_str(), AT_SYMLINK_FOLLOW) != 0)
+    failToWrite(path);
   if (close(std::exchange(descriptor, -1)) != 0)
     failToWrite(path);
   if (!temporary.empty() && rename(temporary.c_str(), destination.c_str()) != 0)

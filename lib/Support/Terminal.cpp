@@ -7,7 +7,9 @@ namespace reknit {
 
 bool isTerminal(int descriptor) {
   const char *kind = std::getenv("TERM");
-  return isatty(descriptor) && (!kind || std::string_view(kind) != "dumb");
+  // mpirun gives its ranks a terminal, wherever its own output goes.
+  return isatty(descriptor) && !std::getenv("OMPI_COMM_WORLD_SIZE") &&
+         (!kind || std::string_view(kind) != "dumb");
 }
 
 bool wantsColour(int descriptor) {

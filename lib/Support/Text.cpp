@@ -3,11 +3,19 @@
 #include "llvm/ADT/StringRef.h"
 
 #include <algorithm>
+#include <cstring>
 
 namespace reknit {
 
 size_t characterCount(std::string_view utf8) {
-  return utf8.size() - std::ranges::count_if(utf8, isContinuationByte);
+  // Eight bytes at a time, since each message on a long line counts its column.
+  constexpr uint64_t lowBits = 0x0101010101010101;
+  size_t count = utf8.size();
+  for (uint64_t word = 0; utf8.size() >= sizeof word; utf8.remove_prefix(sizeof word)) {
+    std::memcpy(&word, utf8.data(), sizeof word);
+    count -= (word >> 7 & ~(word >> 6) & lowBits) * lowBits >> 56;
+  }
+  return count - std::ranges::count_if(utf8, isContinuationByte);
 }
 
 std::string padded(std::string_view text, size_t width) {

@@ -71,7 +71,8 @@ void Forest::makeRoom(size_t branches) {
     if (larger > INT32_MAX)
       throw MemoryLimitReached("the decision diagrams have outgrown 2^31 branches");
     budget.claim((larger - room) * sizeof(array[0]));
-    array.grow(room = larger);
+    array.grow(larger);
+    room = larger;
   };
   grow(arena, arenaRoom, arenaSize + branches);
   grow(headers, idRoom, idCount + 1);

@@ -5,7 +5,9 @@ import shutil
 import statistics
 from pathlib import Path
 
+import cluster
 import editor
+import frontend
 import incremental
 import planning
 import prism
@@ -55,7 +57,8 @@ def main() -> None:
     suites = {"explicit": explicit, "latency": latency, "markov": prism.suite,
               "zones": tchecker.suite, "editor": editor.suite, "simulation": simulation.suite,
               "symbolic": symbolic.counting, "formulas": symbolic.formulas,
-              "incremental": incremental.suite, "optimize": planning.suite}
+              "incremental": incremental.suite, "optimize": planning.suite,
+              "frontend": frontend.suite, "cluster": cluster.suite}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)} (default: all)")
     parser.add_argument("--reknit", type=Path, default=ROOT / "build" / "bin" / "reknit")

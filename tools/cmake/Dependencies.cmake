@@ -8,6 +8,18 @@ find_package(pugixml REQUIRED)
 find_package(Boost REQUIRED)
 find_package(TBB REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(cereal REQUIRED)
+
+# The program loads Open MPI by this name, and only under mpirun.
+find_package(PkgConfig)
+if(REKNIT_MPI AND PKG_CONFIG_FOUND)
+  pkg_check_modules(OpenMpi ompi-c)
+endif()
+if(REKNIT_MPI AND OpenMpi_FOUND)
+  list(GET OpenMpi_LINK_LIBRARIES 0 library)
+  file(REAL_PATH ${library} library)
+  string(REGEX MATCH "libmpi\\.so\\.[0-9]+" OPEN_MPI_SONAME ${library})
+endif()
 
 find_program(ANTLR_TOOL antlr4 REQUIRED)
 find_path(ANTLR_INCLUDE antlr4-runtime.h PATH_SUFFIXES antlr4-runtime REQUIRED)

@@ -3,6 +3,7 @@
 #include "Import/Pnml/Drawing.h"
 
 #include "Import/Xml/Xml.h"
+#include "Support/Limits.h"
 #include "Support/Text.h"
 
 namespace reknit {
@@ -80,6 +81,8 @@ private:
                                                         "definition", "stategroup", "description"};
     for (xml_node child : elementsIn(page)) {
       std::string_view tag = tagOf(child);
+      if (nodes.size() + arcs.size() > maxElements)
+        refuseElements(document.locate(child));
       if (tag == "page") {
         collect(child, isInSubprocess);
       } else if (tag == "place" || tag == "transition") {
@@ -214,8 +217,14 @@ private:
 
   std::optional<size_t> end(xml_node arc, const char *attribute) {
     std::string id = arc.attribute(attribute).value();
-    for (size_t hops = 0; hops < references.size() && references.contains(id); ++hops)
-      id = references[id];
+    // A chain of references is followed once. One that goes round ends at a name that is no node.
+    std::vector<std::map<std::string, std::string>::node_type> chain;
+    while (auto reference = references.extract(id))
+      id = chain.emplace_back(std::move(reference)).mapped();
+    for (auto &reference : chain) {
+      reference.mapped() = id;
+      references.insert(std::move(reference));
+    }
     if (auto found = positions.find(id); found != positions.end())
       return found->second;
     if (!refined.contains(id))

@@ -3,6 +3,7 @@
 #include "Import/Prism/Reader.h"
 #include "Model/Bytecode.h"
 #include "Support/Files.h"
+#include "Support/Limits.h"
 #include "Support/Text.h"
 
 #include "llvm/ADT/ScopeExit.h"
@@ -246,8 +247,9 @@ ExprId Reader::lookUp(antlr4::Token *token) {
   if (ExprId builtin = builtinLabel(name, at(token)))
     return builtin;
   Suggester suggester(name);
-  for (const auto &entry : symbols)
-    suggester.consider(entry.first);
+  if (wantsSuggestions(diagnostics))
+    for (const auto &entry : symbols)
+      suggester.consider(entry.first);
   diagnostics
       .report(Code::UnknownName, at(token), "{} named `{}`",
               isLabel ? "there is no label" : "nothing is", name)

@@ -1,6 +1,7 @@
 // Reads the declarations, modules and rewards of a model.
 
 #include "Import/Prism/Reader.h"
+#include "Support/Limits.h"
 #include "Support/Text.h"
 
 #include "llvm/ADT/StringExtras.h"
@@ -124,6 +125,7 @@ void Reader::setType(const std::string &type) {
 }
 
 void Reader::declareModel(P::ModelContext *model) {
+  std::map<std::string, const Module *> modulesByName;
   for (P::DeclarationContext *context : model->declaration()) {
     declare(context->constant(), context->formula(), context->label());
     if (context->type)
@@ -132,10 +134,10 @@ void Reader::declareModel(P::ModelContext *model) {
       declareVariable(context->variable(), nullptr);
     if (P::ModuleContext *written = context->module()) {
       std::string name = written->NAME(0)->getText();
-      if (llvm::any_of(modules, [&](const Module &other) { return other.name == name; }))
+      modules.push_back({name, written->members()});
+      if (!modulesByName.emplace(name, &modules.back()).second)
         diagnostics.report(Code::DuplicateName, at(written->NAME(0)),
                            "there is already a module named `{}`", name);
-      modules.push_back({name, written->members()});
     }
   }
   auto own = modules.begin();
@@ -144,15 +146,15 @@ void Reader::declareModel(P::ModelContext *model) {
     if (!written)
       continue;
     if (written->base) {
-      auto base = llvm::find_if(modules, [&](const Module &other) {
-        return other.name == written->base->getText() && other.members && other.renaming.empty();
-      });
-      if (base == modules.end())
+      const Module *base = modulesByName[written->base->getText()];
+      if (!base || !base->members || !base->renaming.empty())
         throw Fault(
             Code::UnknownName, at(written->base),
             fmt::format("no module named `{}` has commands of its own", written->base->getText()));
       own->members = base->members;
     }
+    spendElements(spent, int64_t(own->members->children.size()), at(written->NAME(0)),
+                  options.budget);
     for (P::RenamingContext *pair : written->renaming())
       if (!own->renaming.emplace(pair->NAME(0)->getText(), pair->NAME(1)->getText()).second)
         diagnostics.report(Code::DuplicateName, at(pair), "`{}` is renamed twice",
@@ -232,6 +234,8 @@ StmtId Reader::update(P::UpdateContext *context, bool isLabelled) {
 }
 
 Offer Reader::offer(P::CommandContext *context) {
+  if (options.budget && ++offers % 1024 == 0)
+    checkBudget(*options.budget);
   Offer result{typed(context->expression(), Type::Bool), {}, at(context)};
   if (context->update())
     result.branches.push_back({ir.integer(1), update(context->update(), context->NAME())});
@@ -243,6 +247,8 @@ Offer Reader::offer(P::CommandContext *context) {
 
 void Reader::addCommand(const std::string &name, const std::string &action,
                         std::vector<std::vector<Offer>> parties) {
+  // Each module's commands are counted already, but not their combinations.
+  spendElements(spent, int64_t(parties.size()) - 1, parties[0][0].loc, options.budget);
   std::vector<ExprId> tests;
   for (const std::vector<Offer> &party : parties) {
     std::vector<ExprId> guards;
@@ -263,6 +269,7 @@ void Reader::addCommand(const std::string &name, const std::string &action,
 
 void Reader::addCommands() {
   std::map<std::string, std::vector<std::vector<Offer>>> partiesOfAction;
+  std::vector<ExprId> invariants = {machine.invariant};
   for (const Module &own : modules) {
     module = &own;
     std::map<std::string, std::vector<Offer>> offersOfAction;
@@ -281,12 +288,13 @@ void Reader::addCommands() {
           ExprId invariant = typed(member->expression(), Type::Bool);
           if (!machine.isDense)
             throw Fault(Code::Misplaced, at(member->start), "an invariant belongs in a `pta`");
-          machine.invariant = ir.all({machine.invariant, invariant});
+          invariants.push_back(invariant);
         });
     for (auto &[action, offers] : offersOfAction)
       partiesOfAction[action].push_back(std::move(offers));
   }
   module = nullptr;
+  machine.invariant = ir.all(invariants);
 
   for (auto &[action, parties] : partiesOfAction) {
     // A command for each combination has a guard that engines test faster, if there are few.
@@ -313,8 +321,7 @@ void Reader::addCommands() {
 
 void Reader::addRewards(P::RewardsContext *context) {
   std::string name = context->STRING() ? context->STRING()->getText() : "";
-  if (!name.empty() &&
-      llvm::any_of(machine.rewards, [&](const Reward &other) { return other.name == name; }))
+  if (!name.empty() && !rewardNames.insert(name).second)
     diagnostics.report(Code::DuplicateName, at(context->STRING()),
                        "there are already rewards named {}", name);
   Reward &reward = machine.rewards.emplace_back(Reward{name, {}});

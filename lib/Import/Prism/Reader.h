@@ -121,6 +121,10 @@ private:
   /// Labels and properties go by their names with the quotes.
   std::map<std::string, Symbol> symbols;
   std::deque<Module> modules;
+  std::set<std::string> rewardNames;
+  /// Against the limit on elements.
+  int64_t spent = 0;
+  uint64_t offers = 0;
   std::vector<std::pair<P::VariableContext *, const Module *>> variables;
   std::map<std::string, std::vector<ExprId>> firingsOfAction;
   size_t declaredRewards = 0;

@@ -1,6 +1,7 @@
 // Reads types, variables and constants.
 
 #include "Import/Uppaal/Reader.h"
+#include "Support/Limits.h"
 #include "Support/Text.h"
 
 namespace reknit::uppaal {
@@ -10,6 +11,15 @@ void makeConstant(Shape &shape) {
   shape.isConstant = true;
   for (Shape &part : shape.parts)
     makeConstant(part);
+}
+
+double leavesOf(const Shape &shape) {
+  if (shape.kind == Shape::Kind::Array)
+    return (double(shape.high) - double(shape.low) + 1) * leavesOf(shape.parts[0]);
+  double sum = shape.kind != Shape::Kind::Struct;
+  for (const Shape &part : shape.parts)
+    sum += leavesOf(part);
+  return sum;
 }
 
 } // namespace
@@ -27,7 +37,8 @@ Object Reader::lookUp(antlr4::Token *token, Scope *scope, bool membersOnly) {
     if (auto found = level->names.find(name); found != level->names.end())
       return found->second.first.kind == Object::Kind::Error ? throw AlreadyReported()
                                                              : found->second.first;
-  for (Scope *level = scope; level; level = membersOnly ? nullptr : level->parent)
+  for (Scope *level = scope; level && wantsSuggestions(diagnostics);
+       level = membersOnly ? nullptr : level->parent)
     for (const auto &entry : level->names)
       suggester.consider(entry.first);
   static const std::set<std::string> library = {
@@ -158,8 +169,7 @@ Object Reader::build(const Shape &shape, const std::string &name, P::Initializer
                 value ? value->loc : loc);
   }
   uint64_t count = isArray ? uint64_t(shape.high) - uint64_t(shape.low) + 1 : shape.parts.size();
-  spend(int64_t(std::min<uint64_t>(count - 1, INT32_MAX)), loc);
-  spent -= int64_t(count - 1);
+  foresee(leavesOf(shape) - 1, loc);
   std::vector<P::InitializerContext *> items =
       list ? list->initializer() : std::vector<P::InitializerContext *>();
   if (list ? items.size() != count : value && (!value->parts || value->parts->size() != count))

@@ -112,6 +112,8 @@ private:
   void guarded(llvm::function_ref<void()> work);
   [[noreturn]] static void refuse(Loc loc, const std::string &what);
   void spend(int64_t elements, Loc loc);
+  /// Refuses at once what would pass the limit later.
+  void foresee(double elements, Loc loc) const;
 
   // Declarations.cpp
   Scope *newScope(Scope *parent) { return &scopes.emplace_back(Scope{parent, {}}); }
@@ -168,11 +170,17 @@ private:
   Object instantiate(const Object &prototype, const std::string &name,
                      llvm::ArrayRef<Operand> arguments, Loc loc);
   void addAutomaton(pugi::xml_node node, const std::string &name, Scope *scope, Loc loc);
-  using Nodes = std::map<std::string, LocationId>;
-  void addEdges(pugi::xml_node transition, ElementId owner, const Nodes &locations, Scope *scope,
+  /// By their ids.
+  struct Nodes {
+    std::map<std::string, LocationId> locations;
+    /// With the transitions that leave each.
+    std::map<std::string, std::vector<pugi::xml_node>> branchpoints;
+  };
+  void foreseeSelections(P::SelectionContext *selections, Scope *scope, Loc loc);
+  void addEdges(pugi::xml_node transition, ElementId owner, const Nodes &nodes, Scope *scope,
                 size_t binder);
   void addOutcomes(Edge &edge, pugi::xml_node transition, ExprId weight, StmtId action,
-                   const Nodes &locations, Scope *scope);
+                   const Nodes &nodes, Scope *scope);
   void readSystem(pugi::xml_node root);
 
   // Queries.cpp

@@ -19,6 +19,12 @@ std::string referenceOf(xml_node node, std::string_view tag) {
   return childOf(node, tag).attribute("ref").value();
 }
 
+bool mentions(antlr4::tree::ParseTree *tree, const std::string &name) {
+  return tree->children.empty()
+             ? tree->getText() == name
+             : llvm::any_of(tree->children, [&](auto *child) { return mentions(child, name); });
+}
+
 void checkLabels(xml_node node, const XmlDocument &document,
                  const std::set<std::string_view> &known) {
   std::set<std::string_view> seen;
@@ -120,7 +126,7 @@ void Reader::addAutomaton(xml_node node, const std::string &name, Scope *scope, 
     if (const Object &object = entry.first;
         object.kind == Kind::Value && ir[object.id].op == Op::Integer)
       model.automata[automaton].arguments.emplace_back(own, ir[object.id].value);
-  Nodes locations;
+  Nodes nodes;
   std::vector<std::pair<std::string, LocationId>> names;
   for (xml_node location : node.children("location")) {
     std::string key = location.attribute("id").value();
@@ -133,7 +139,7 @@ void Reader::addAutomaton(xml_node node, const std::string &name, Scope *scope, 
                                       childOf(location, "committed") ? Urgency::Committed
                                       : childOf(location, "urgent")  ? Urgency::Urgent
                                                                      : Urgency::None);
-    if (!locations.emplace(key, id).second)
+    if (!nodes.locations.emplace(key, id).second)
       throw Fault(Code::DuplicateName, document->locate(location),
                   fmt::format("the id `{}` is used twice", key));
     if (!own.empty())
@@ -153,12 +159,18 @@ void Reader::addAutomaton(xml_node node, const std::string &name, Scope *scope, 
         }
     });
   }
-  if (auto initial = locations.find(referenceOf(node, "init")); initial != locations.end())
+  if (auto initial = nodes.locations.find(referenceOf(node, "init"));
+      initial != nodes.locations.end())
     model.automata[automaton].initial = initial->second;
+  for (xml_node branchpoint : node.children("branchpoint"))
+    nodes.branchpoints.try_emplace(branchpoint.attribute("id").value());
   for (xml_node transition : node.children("transition"))
-    if (!node.find_child_by_attribute("branchpoint", "id",
-                                      referenceOf(transition, "source").c_str()))
-      guarded([&] { addEdges(transition, owner, locations, scope, 0); });
+    if (auto source = nodes.branchpoints.find(referenceOf(transition, "source"));
+        source != nodes.branchpoints.end())
+      source->second.push_back(transition);
+  for (xml_node transition : node.children("transition"))
+    if (!nodes.branchpoints.contains(referenceOf(transition, "source")))
+      guarded([&] { addEdges(transition, owner, nodes, scope, 0); });
   // Only queries can name a location.
   for (const auto &[own, id] : names)
     if (Loc where = model.elements[model.locations[id].element].loc;
@@ -168,23 +180,21 @@ void Reader::addAutomaton(xml_node node, const std::string &name, Scope *scope, 
 }
 
 void Reader::addOutcomes(Edge &edge, xml_node transition, ExprId weight, StmtId action,
-                         const Nodes &locations, Scope *scope) {
+                         const Nodes &nodes, Scope *scope) {
   if (xml_node label = labelOf(transition, "assignment"))
     action = ir.block({action, effects(parsed(label, &P::expressions)->expression(), scope)});
   std::string target = referenceOf(transition, "target");
-  if (auto location = locations.find(target); location != locations.end()) {
+  if (auto location = nodes.locations.find(target); location != nodes.locations.end()) {
     edge.outcomes.push_back({weight ? weight : ir.integer(1), location->second, action});
     return;
   }
-  xml_node automaton = transition.parent();
-  if (!automaton.find_child_by_attribute("branchpoint", "id", target.c_str()))
+  if (!nodes.branchpoints.contains(target))
     throw Fault(Code::BadXml, document->locate(transition),
                 fmt::format("this transition's target, `{}`, is no location", target));
   if (weight)
     refuse(document->locate(transition), "branchpoints that lead to branchpoints");
-  for (xml_node branch : automaton.children("transition")) {
-    if (referenceOf(branch, "source") != target)
-      continue;
+  for (xml_node branch : nodes.branchpoints.at(target)) {
+    spend(1, document->locate(branch));
     checkLabels(branch, *document, {"assignment", "probability"});
     xml_node label = labelOf(branch, "probability");
     P::ExpressionContext *written =
@@ -193,31 +203,48 @@ void Reader::addOutcomes(Edge &edge, xml_node transition, ExprId weight, StmtId 
                 written ? without(HasEffect | IsClock | TestsClock,
                                   number(expression(written, scope)), at(written))
                         : ir.integer(1),
-                action, locations, scope);
+                action, nodes, scope);
   }
   if (edge.outcomes.empty())
     throw Fault(Code::BadAutomaton, document->locate(transition),
                 "this leads to a branchpoint that leads nowhere");
 }
 
+/// It counts up to the first range that may depend on an earlier selection.
+void Reader::foreseeSelections(P::SelectionContext *selections, Scope *scope, Loc loc) {
+  double edges = 1;
+  std::vector<std::string> names;
+  for (P::BinderContext *selection : selections->binder()) {
+    if (llvm::any_of(names,
+                     [&](const std::string &name) { return mentions(selection->type(), name); }))
+      return;
+    Shape range = boundedShapeOf(selection->type(), scope);
+    edges *= double(range.high) - double(range.low) + 1;
+    foresee(edges, loc);
+    names.push_back(selection->NAME()->getText());
+  }
+}
+
 /// One edge for each value of the selections from `binder` on.
-void Reader::addEdges(xml_node transition, ElementId owner, const Nodes &locations, Scope *scope,
+void Reader::addEdges(xml_node transition, ElementId owner, const Nodes &nodes, Scope *scope,
                       size_t binder) {
   Loc loc = document->locate(transition);
   spend(1, loc);
+  if (xml_node label = labelOf(transition, "select"); label && binder == 0)
+    foreseeSelections(parsed(label, &P::selection), scope, loc);
   if (xml_node label = labelOf(transition, "select"))
     if (P::BinderContext *selection = parsed(label, &P::selection)->binder(binder)) {
       Shape range = boundedShapeOf(selection->type(), scope);
       for (int64_t value = range.low; value <= range.high; ++value) {
         Scope *inner = newScope(scope);
         bind(inner, selection->NAME(), Object::of(ir.integer(value)));
-        addEdges(transition, owner, locations, inner, binder + 1);
+        addEdges(transition, owner, nodes, inner, binder + 1);
       }
       return;
     }
   checkLabels(transition, *document, {"select", "guard", "synchronisation", "assignment"});
-  auto source = locations.find(referenceOf(transition, "source"));
-  if (source == locations.end())
+  auto source = nodes.locations.find(referenceOf(transition, "source"));
+  if (source == nodes.locations.end())
     throw Fault(Code::BadXml, loc,
                 fmt::format("this transition's source, `{}`, is no location",
                             referenceOf(transition, "source")));
@@ -234,7 +261,7 @@ void Reader::addEdges(xml_node transition, ElementId owner, const Nodes &locatio
       edge.channel = without(HasEffect, channel.id, channel.loc);
       edge.sends = sync->direction->getText() == "!";
     }
-  addOutcomes(edge, transition, {}, {}, locations, scope);
+  addOutcomes(edge, transition, {}, {}, nodes, scope);
   if (ir.is(edge.guard, 0))
     return;
   EdgeId id = model.addEdge({.name = model.elements[owner].name, .loc = loc, .parent = owner});

@@ -1,6 +1,7 @@
 // Parses the texts inside the XML where they stand, so that errors point into the file.
 
 #include "Import/Uppaal/Reader.h"
+#include "Support/Limits.h"
 
 namespace reknit::uppaal {
 namespace {
@@ -59,15 +60,12 @@ void Reader::refuse(Loc loc, const std::string &what) {
 }
 
 void Reader::spend(int64_t elements, Loc loc) {
-  constexpr int64_t maxElements = 10'000'000;
-  if (elements > maxElements - spent)
-    throw Fault(Code::InputLimit, loc,
-                "this takes the model past the limit of 10 million elements");
-  if (options.budget && (spent + elements) / 4096 != spent / 4096) {
-    options.budget->poll();
-    options.budget->claim(1 << 20);
-  }
-  spent += elements;
+  spendElements(spent, elements, loc, options.budget);
+}
+
+void Reader::foresee(double elements, Loc loc) const {
+  if (elements > double(maxElements - spent))
+    refuseElements(loc);
 }
 
 void Reader::run(uint32_t file) {
