@@ -1,7 +1,5 @@
 #include "Support/BigArray.h"
 
-#include "Support/Budget.h"
-
 #include <algorithm>
 #include <sys/mman.h>
 
@@ -15,7 +13,7 @@ char *mapOrThrow(size_t bytes) {
   void *start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (start == MAP_FAILED)
-    throw MemoryLimitReached("the system has no more memory to give");
+    failToGetMemory();
   return static_cast<char *>(start);
 }
 
@@ -30,6 +28,8 @@ char *mapAligned(size_t bytes) {
 }
 
 } // namespace
+
+void failToGetMemory() { throw MemoryLimitReached("the system has no more memory to give"); }
 
 Pages &Pages::operator=(Pages &&other) noexcept {
   if (start && start != other.start)
@@ -53,7 +53,7 @@ void Pages::grow(size_t bytes) {
   void *fresh = isHuge ? mapAligned(bytes) : mapOrThrow(bytes);
   if (start && mremap(start, length, bytes, MREMAP_MAYMOVE | MREMAP_FIXED, fresh) == MAP_FAILED) {
     munmap(fresh, bytes);
-    throw MemoryLimitReached("the system has no more memory to give");
+    failToGetMemory();
   }
   if (isHuge)
     madvise(fresh, bytes, MADV_HUGEPAGE);

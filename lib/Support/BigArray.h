@@ -1,6 +1,8 @@
 // Arrays for millions of items: zero-filled, on huge pages, and grown without copying.
 #pragma once
 
+#include "Support/Budget.h"
+
 #include <cstddef>
 #include <type_traits>
 #include <utility>
@@ -46,12 +48,24 @@ private:
 /// Asks for huge pages under memory that is about to be written. They are far cheaper to fault in.
 void preferHugePages(void *start, size_t bytes);
 
-/// Makes room for `count` more items.
-template <class T> void reserveLarge(std::vector<T> &items, size_t count) {
-  if (items.size() + count <= items.capacity())
+[[noreturn]] void failToGetMemory();
+
+/// Makes room for `count` more items. Throws MemoryLimitReached, and then changes nothing.
+template <class T> void reserveLarge(std::vector<T> &items, size_t count, const Budget &budget) {
+  constexpr size_t step = (4 << 20) / sizeof(T);
+  if (items.size() + count <= items.capacity()) {
+    // Reserved room takes up memory only as it fills.
+    if ((items.size() + count) / step != items.size() / step)
+      budget.claim(step * sizeof(T));
     return;
+  }
+  budget.claim((items.size() + count) * sizeof(T));
   std::vector<T> larger;
-  larger.reserve(4 * (items.size() + count));
+  try {
+    larger.reserve(4 * (items.size() + count));
+  } catch (const std::bad_alloc &) {
+    failToGetMemory();
+  }
   preferHugePages(larger.data(), larger.capacity() * sizeof(T));
   larger.assign(items.begin(), items.end());
   items = std::move(larger);

@@ -160,7 +160,7 @@ void Forward::add(Node parent, Arrow arrow, Dbm &zone) {
   }
   std::memcpy(&store[used], isWide ? static_cast<void *>(wide.data()) : narrow.data(),
               words * sizeof(int16_t));
-  reserveLarge(nodes, 1);
+  reserveLarge(nodes, 1, budget);
   nodes.push_back(
       {used, false, isWide, arrow.target, parent, arrow.effect, firstOfState[arrow.target]});
   firstOfState[arrow.target] = nodes.size() - 1;

@@ -106,8 +106,8 @@ State Skeleton::intern(llvm::ArrayRef<int64_t> values) {
   loaded = none;
   llvm::copy(values, conditions.state().begin());
   uint32_t pace = internPace();
-  reserveLarge(records, 1);
-  reserveLarge(bytes, code.size());
+  reserveLarge(records, 1, budget);
+  reserveLarge(bytes, code.size(), budget);
   records.push_back({bytes.size(), pace});
   llvm::append_range(bytes, code);
   table[at] = tag << 32 | records.size();

@@ -80,7 +80,7 @@ void Skeleton::addArrow(State target, Effect &effect) {
   auto [entry, isNew] = effectNumbers.try_emplace(key, effects.size());
   if (isNew)
     effects.push_back(effect);
-  reserveLarge(arrows, 1);
+  reserveLarge(arrows, 1, budget);
   arrows.push_back({target, entry->second});
 }
 

@@ -129,6 +129,18 @@ TEST(Cluster, AgreesWithOneProcess) {
   });
 }
 
+/// Having lost a rank, mpirun asks the others to stop.
+void waitForALostRank() {
+  PostOffice office;
+  Budget budget;
+  Budget::interrupt();
+  Cluster(std::make_unique<LocalMpi>(office, 0, 2), budget).assemble({});
+}
+
+TEST(ClusterDeathTest, EndsWithAnErrorIfARankIsLost) {
+  EXPECT_EXIT(waitForALostRank(), testing::ExitedWithCode(2), "a rank was lost.* no result");
+}
+
 /// The way out leads back to a state that the search met earlier, 20 times in a row.
 TEST(Cluster, FollowsEdgesThatLeadBackToFindTimeFree) {
   for (bool escapes : {true, false}) {

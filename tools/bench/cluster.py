@@ -14,8 +14,8 @@ RANKS = (1, 2, 4)
 
 def on_ranks(options: argparse.Namespace, ranks: int, *arguments: str | Path) -> Run:
     as_root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
-    launcher = ["mpirun", *as_root, "--oversubscribe", "--mca", "btl", "self,vader",
-                "-n", str(ranks)] if ranks > 1 else []
+    launcher = ["mpirun", *as_root, "--oversubscribe", "--mca", "pml", "ob1",
+                "--mca", "btl", "self,vader", "-n", str(ranks)] if ranks > 1 else []
     return best_of(options.repeats,
                    [*launcher, options.reknit, *arguments, "--threads", "1", "--json"])
 

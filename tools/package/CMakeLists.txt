@@ -41,7 +41,8 @@ set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS graphviz)
-# A program that uses the C++ interface links these.
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libantlr4-runtime-dev, libfmt-dev, libgmp-dev, libnauty2-dev, \
+# Open MPI is for clusters. A program that uses the C++ interface links the rest.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "openmpi-bin, \
+libantlr4-runtime-dev, libfmt-dev, libgmp-dev, libnauty2-dev, \
 libpugixml-dev, libtbb-dev, llvm-${LLVM_VERSION_MAJOR}-dev, uuid-dev, zlib1g-dev")
 include(CPack)
