@@ -30,6 +30,9 @@ if lit_config.params.get("large"):
     config.available_features.add("large")
 if lit_config.params.get("sanitized"):
     config.available_features.add("sanitized")
+    # No test expects this exit code, so none can mistake a report for a failed property.
+    for sanitizer in ("ASAN", "UBSAN", "TSAN"):
+        config.environment[f"{sanitizer}_OPTIONS"] = "exitcode=99"
 if shutil.which("prism"):
     config.available_features.add("prism")
 # utap's library and headers are installed beside its programs.
@@ -48,4 +51,6 @@ if lit_config.params["mpi"] and shutil.which("mpirun"):
     config.substitutions.append(("%mpirun", " ".join([
         "mpirun --oversubscribe --timeout 300 --mca pml ob1 --mca btl self,tcp",
         "--mca btl_tcp_if_include lo --mca oob_tcp_if_include lo",
+        # Open MPI does not free all that it allocates.
+        "-x LSAN_OPTIONS=detect_leaks=0",
         "--allow-run-as-root" if os.geteuid() == 0 else ""])))

@@ -72,8 +72,7 @@ private:
     if (onlyServes() && !team)
       return;
     if (onlyServes())
-      options.plotPath = options.reportPath = options.optimizing.againstPath =
-          options.optimizing.solutionsPath = "";
+      options.optimizing.againstPath = options.optimizing.solutionsPath = "";
     else
       budget.showProgress = console.progress();
     options.verb >= Verb::Format ? workOnFiles() : workOnModel();
@@ -94,8 +93,10 @@ private:
       options.verb == Verb::Dump ? dump(loader) : write(loader);
       return;
     }
-    openOutput(plot, options.plotPath, sources);
-    openOutput(page, options.reportPath, sources);
+    if (!onlyServes()) {
+      openOutput(plot, options.plotPath, sources);
+      openOutput(page, options.reportPath, sources);
+    }
     // The ranks compare what they have read, so the imports must be among it.
     if (Diagnostics repeated; team && options.constants.isSwept())
       reportFaults(repeated,

@@ -7,6 +7,7 @@
 #include "Support/Files.h"
 #include "Support/Parallel.h"
 #include "Support/Text.h"
+#include "Support/Uninterrupted.h"
 
 #include <filesystem>
 
@@ -118,7 +119,7 @@ public:
                                  stepsOf(plans, genome),
                                  {},
                                  sourceOf(plans, genome)};
-        objections[at] = objectionTo(optimum.solutions[at].source);
+        runUninterrupted([&] { objections[at] = objectionTo(optimum.solutions[at].source); });
       }
     });
     for (size_t at = objections.size(); at-- > 0;)

@@ -1,5 +1,9 @@
 #include "Support/Budget.h"
 
+#include "Support/Uninterrupted.h"
+
+#include "llvm/Support/SaveAndRestore.h"
+
 #include <fmt/core.h>
 
 #include <fstream>
@@ -10,6 +14,7 @@ namespace reknit {
 namespace {
 
 std::atomic<bool> interrupted = false;
+thread_local bool ignoresInterrupts = false;
 
 /// The machine's memory, or the container's where that is less.
 uint64_t availableBytes() {
@@ -49,7 +54,7 @@ double Budget::elapsedSeconds() const {
 }
 
 void Budget::poll() const {
-  if (interrupted.load(std::memory_order_relaxed) || isCancelled.load(std::memory_order_relaxed))
+  if (isInterrupted() || isCancelled.load(std::memory_order_relaxed))
     throw LimitReached("interrupted");
   if (maxSeconds && elapsedSeconds() > *maxSeconds)
     throw LimitReached(fmt::format("the time limit of {} s was reached", *maxSeconds));
@@ -77,7 +82,14 @@ void Budget::progress(const std::function<std::string()> &describe) const {
 
 void Budget::interrupt() { interrupted = true; }
 
-bool Budget::isInterrupted() { return interrupted; }
+bool Budget::isInterrupted() {
+  return interrupted.load(std::memory_order_relaxed) && !ignoresInterrupts;
+}
+
+void runUninterrupted(llvm::function_ref<void()> work) {
+  llvm::SaveAndRestore<bool> ignoring(ignoresInterrupts, true);
+  work();
+}
 
 void Budget::restart() {
   start = std::chrono::steady_clock::now();

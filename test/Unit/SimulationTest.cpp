@@ -14,6 +14,12 @@ namespace {
 thread_local size_t allocations = 0;
 } // namespace
 
+#if LLVM_ADDRESS_SANITIZER_BUILD || LLVM_THREAD_SANITIZER_BUILD
+// The sanitizers have operators of their own, which call this.
+extern "C" void __sanitizer_malloc_hook(const volatile void * /*memory*/, size_t /*bytes*/) {
+  ++allocations;
+}
+#else
 void *operator new(size_t bytes) {
   ++allocations;
   if (void *memory = std::malloc(std::max<size_t>(bytes, 1)))
@@ -24,6 +30,7 @@ void *operator new(size_t bytes) {
 [[gnu::noinline]] void operator delete(void *memory, size_t /*bytes*/) noexcept {
   std::free(memory);
 }
+#endif
 
 namespace reknit::test {
 namespace {

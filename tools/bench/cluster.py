@@ -41,9 +41,12 @@ def suite(options: argparse.Namespace) -> None:
                       span([int(part["peak_bytes"]) >> 20 for part in parts]),
                       f"{run.seconds:.2f} s")
     tasks: dict[str, list[str | Path]] = {
-        "an estimate on MQTT": ["check", EXAMPLES / "mqtt.rkn", "--only", "acknowledgement"],
-        "a sweep of FESTO": ["explore", EXAMPLES / "festo.rkn", "-D", "PIECES=3,3,3,3,3,3,3,3"],
-        "optimising rms.rkn": ["optimize", EXAMPLES / "rms.rkn", "--population", "1000"]}
+        "MQTT's `acknowledgement` to ±0.002":
+        ["check", EXAMPLES / "mqtt.rkn", "--only", "acknowledgement", "--epsilon", "0.002"],
+        "ZeroConf, swept over 8 energies":
+        ["check", EXAMPLES / "zeroconf.rkn", "-D", "ENERGY=14..21"],
+        "`optimize rms.rkn --population 5000`":
+        ["optimize", EXAMPLES / "rms.rkn", "--population", "5000"]}
     print_header("task", *(f"{ranks} rank{'s' * (ranks > 1)}" for ranks in RANKS))
     for name, arguments in tasks.items():
         print_row(name, *(f"{on_ranks(options, ranks, *arguments).seconds:.2f} s"

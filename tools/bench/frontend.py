@@ -72,8 +72,9 @@ def suite(options: argparse.Namespace) -> None:
                 # A child inherits the peak memory of this process, so that must stay small.
                 with ProcessPoolExecutor(1) as pool:
                     pool.submit(save, write, size, path).result()
-                runs.append(best_of(options.repeats,
-                                    [options.reknit, "dump", path, "--stage", "machine"]))
+                runs.append(best_of(options.repeats, [
+                    "sh", "-c", 'exec "$0" dump --stage machine "$1" >/dev/null', options.reknit,
+                    path]))
             small, large = runs
             print_row(name, *(cell for run in runs for cell in
                               (f"{run.cpu_seconds:.2f} s", f"{run.peak_bytes >> 20} MiB")),

@@ -9,6 +9,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+PURPOSE_COLUMN = 30
 EXIT_CODES = ["All properties passed, or the command did its job.",
               "A property, a golden file or fmt --check failed.",
               "The input or the call is wrong, or the model has an error.",
@@ -24,6 +25,9 @@ class Option:
     def choices(self) -> list[str]:
         return self.argument.split("|") if "|" in self.argument else []
 
+    def takes_path(self) -> bool:
+        return bool(re.match("OUT|FILE|FOLDER|CSV|TRACE", self.argument))
+
 
 @dataclass
 class Command:
@@ -36,7 +40,12 @@ class Command:
 def rows_under(heading: str, text: str) -> list[tuple[str, str]]:
     """A row's purpose stands on the next line if its name is long."""
     section = text.partition(f"{heading}:\n")[2].partition("\n\n")[0]
-    return re.findall(r"^  (\S.*?)(?: {2,}|\n {4,}|(?<=^.{30}) )(\S.*)$", section, re.M)
+    rows = []
+    for row in re.findall(r"^  \S.*(?:\n {4,}.*)?", section, re.M):
+        usage, wraps, purpose = row.partition("\n")
+        rows.append((usage.strip(), purpose.strip()) if wraps else
+                    (row[:PURPOSE_COLUMN].strip(), row[PURPOSE_COLUMN:]))
+    return rows
 
 
 def option_of(usage: str, purpose: str) -> Option:
@@ -71,6 +80,9 @@ def man_page(commands: list[Command], version: str) -> str:
     lines.append(".SH EXIT STATUS")
     for code, meaning in enumerate(EXIT_CODES):
         lines += [".TP", str(code), meaning]
+    lines += [".SH ENVIRONMENT", ".TP", "NO_COLOR", "If it is not empty, there is no colour.",
+              ".TP", "REKNIT_CLUSTER",
+              "Under mpirun, the ranks share their work unless this is set to off."]
     lines += [".SH SEE ALSO", "The manual and the examples are in share/doc/reknit."]
     return "\n".join(lines).replace("-", r"\-") + "\n"
 
@@ -95,12 +107,14 @@ complete -o default -F _reknit reknit
 
 def plain(text: str) -> str:
     """Without what a shell's quoting or a completion's syntax would take for its own."""
-    return re.sub(r"[`'\[\]:]", "", text)
+    return re.sub(r"[`\[\]:]", "", text).replace("'", "'\\''")
 
 
 def zsh(commands: list[Command]) -> str:
     def specification(name: str, option: Option) -> str:
-        values = f"({' '.join(option.choices())})" if option.choices() else "_files"
+        values = (f"({' '.join(option.choices())})" if option.choices() else
+                  "_files" if option.takes_path() else " ")
+        name += "=" if option.argument and name.startswith("--") else ""
         return f"'*{name}[{plain(option.purpose)}]{f':value:{values}' if option.argument else ''}'"
 
     cases = "".join(
@@ -109,7 +123,8 @@ def zsh(commands: list[Command]) -> str:
                  for option in command.options for name in option.names) + " ;;\n"
         for command in commands)
     names = " ".join(f"'{command.name}[{plain(command.purpose)}]'" for command in commands)
-    return (f"#compdef reknit\nif ((CURRENT == 2)); then\n  _values command {names}\n  return\nfi\n"
+    return (f"#compdef reknit\nif ((CURRENT == 2)); then\n  _values command {names}\n"
+            "  compadd -- --help --version\n  return\nfi\n"
             f"shift words\n((CURRENT--))\ncase $words[1] in\n{cases}esac\n")
 
 
@@ -122,7 +137,7 @@ def fish(commands: list[Command]) -> str:
             names = " ".join(f"-l {name[2:]}" if name.startswith("--") else f"-s {name[1:]}"
                              for name in option.names)
             values = (f" -x -a '{' '.join(option.choices())}'" if option.choices() else
-                      " -r" if option.argument else "")
+                      " -r" if option.takes_path() else " -x" if option.argument else "")
             text += (f"complete -c reknit -n '__fish_seen_subcommand_from {command.name}'"
                      f" {names}{values} -d '{plain(option.purpose)}'\n")
     return text
