@@ -56,12 +56,19 @@ void Waiting::split(const Dbm &zone, size_t stop, size_t part, Conjunction &limi
       limits.pop_back();
   };
   Conjunction approach = approachOf(where);
+  if (llvm::any_of(approach, [&](Constraint constraint) { return !zone.admits(constraint); })) {
+    goOn({}, std::nullopt);
+    return;
+  }
+  // A wait must not lead out of its lane, so only differences of clocks may keep these apart.
   Conjunction passed;
   for (Constraint constraint : approach) {
     passed.push_back(constraint.negated());
     if (zone.admits(passed.back()))
       goOn(passed, std::nullopt);
-    passed.back() = constraint;
+    passed.pop_back();
+    if (!constraint.isUpper())
+      passed.push_back(constraint);
   }
 
   // The wait ends as the last of the lower bounds is reached. One that is an upper bound too is
