@@ -68,8 +68,8 @@ REFUSED = {
     "uppaal query": (uppaal(query=f"A[] {'(' * DEEP}true{')' * DEEP}"), NESTING),
     "uppaal elements": (uppaal("int x[30000][30000];"), ELEMENTS),
     "uppaal selections": (uppaal(body=LOCATION + '<transition><source ref="a"/><target ref="a"/>'
-                          '<label kind="select">i: int[0,30000], j: int[0,30000]</label>'
-                          '</transition>'), ELEMENTS),
+                                 '<label kind="select">i: int[0,30000], j: int[0,30000]</label>'
+                                 '</transition>'), ELEMENTS),
     "uppaal operations": (uppaal("int f() { int i; while (true) i = 1 - i; return i; }"
                                  "const int c = f();"), OPERATIONS),
     "uppaal entities": (BOMB + uppaal("int x = &e30;"), "[syntax]"),
