@@ -145,7 +145,8 @@ std::string StateSpace::describeGrowth() const {
   std::vector<int64_t> late = greatest(count - count / 4, count);
   std::vector<SlotId> growing;
   for (SlotId slot : machine.slots.ids())
-    if (machine.slots[slot].high == infinity &&
+    // A clock stops counting past its greatest constant.
+    if (machine.slots[slot].high == infinity && machine.slots[slot].kind != SlotKind::Clock &&
         late[slot.index] > std::max<int64_t>({1, early[slot.index], machine.slots[slot].initial}))
       growing.push_back(slot);
   std::ranges::stable_sort(growing, std::greater(), [&](SlotId slot) { return late[slot.index]; });

@@ -58,7 +58,8 @@ def main() -> None:
               "zones": tchecker.suite, "editor": editor.suite, "simulation": simulation.suite,
               "symbolic": symbolic.counting, "formulas": symbolic.formulas,
               "incremental": incremental.suite, "optimize": planning.suite,
-              "frontend": frontend.suite, "cluster": cluster.suite}
+              "frontend": frontend.suite, "cluster": cluster.suite,
+              "digital": prism.digital_clocks}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(suites)} (default: all)")
     parser.add_argument("--reknit", type=Path, default=ROOT / "build" / "bin" / "reknit")
