@@ -1,9 +1,12 @@
 #include "Zones/Dbm.h"
 
+#include <llvm/Support/Compiler.h>
+
 #include <algorithm>
 #include <cstring>
 
-#if defined(__x86_64__) && !defined(__SANITIZE_THREAD__)
+// The choice of a clone runs before the thread sanitizer has started, and would crash.
+#if defined(__x86_64__) && !LLVM_THREAD_SANITIZER_BUILD
 #define REKNIT_VECTORISED __attribute__((target_clones("avx2", "default")))
 #else
 #define REKNIT_VECTORISED
@@ -23,7 +26,7 @@ using Vector [[gnu::vector_size(lanes * sizeof(Bound)), gnu::aligned(4), gnu::ma
     Vector second = *reinterpret_cast<const Vector *>(via + at);
     Vector &own = *reinterpret_cast<Vector *>(row + at);
     Vector sum = first + second - ((first | second) & 1);
-    own = (second != unbounded) & (sum < own) ? sum : own;
+    own = ((second != unbounded) & (sum < own)) ? sum : own;
   }
 }
 

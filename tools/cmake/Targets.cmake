@@ -2,6 +2,8 @@
 
 function(reknit_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-missing-field-initializers)
+  # Clang 19 finds a deprecated call inside the stable sort of libstdc++ 12.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:Clang>:-Wno-deprecated-declarations>)
   if(REKNIT_WERROR)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
