@@ -3,9 +3,11 @@
 import argparse
 import os
 import shutil
+import tempfile
 from pathlib import Path
 
 from measure import Run, best_of, print_header, print_row
+from planning import enlarged
 
 HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parents[1] / "docs" / "examples"
@@ -24,6 +26,19 @@ def span(values: list[int]) -> str:
     return " to ".join(f"{value:,}" for value in sorted({min(values), max(values)}))
 
 
+def share_tasks(options: argparse.Namespace, plant: Path) -> None:
+    tasks: dict[str, list[str | Path]] = {
+        "MQTT's `acknowledgement` to ±0.002":
+        ["check", EXAMPLES / "mqtt.rkn", "--only", "acknowledgement", "--epsilon", "0.002"],
+        "ZeroConf, swept over 8 energies":
+        ["check", EXAMPLES / "zeroconf.rkn", "-D", "ENERGY=21..28"],
+        "plans of 200 operations, `--population 400`": ["optimize", plant, "--population", "400"]}
+    print_header("task", *(f"{ranks} rank{'s' * (ranks > 1)}" for ranks in RANKS))
+    for name, arguments in tasks.items():
+        print_row(name, *(f"{on_ranks(options, ranks, *arguments).seconds:.2f} s"
+                          for ranks in RANKS))
+
+
 def suite(options: argparse.Namespace) -> None:
     if not shutil.which("mpirun"):
         print("There is no mpirun on PATH.")
@@ -40,14 +55,7 @@ def suite(options: argparse.Namespace) -> None:
             print_row(name, ranks, span([int(part["states"]) for part in parts]),
                       span([int(part["peak_bytes"]) >> 20 for part in parts]),
                       f"{run.seconds:.2f} s")
-    tasks: dict[str, list[str | Path]] = {
-        "MQTT's `acknowledgement` to ±0.002":
-        ["check", EXAMPLES / "mqtt.rkn", "--only", "acknowledgement", "--epsilon", "0.002"],
-        "ZeroConf, swept over 8 energies":
-        ["check", EXAMPLES / "zeroconf.rkn", "-D", "ENERGY=14..21"],
-        "`optimize rms.rkn --population 5000`":
-        ["optimize", EXAMPLES / "rms.rkn", "--population", "5000"]}
-    print_header("task", *(f"{ranks} rank{'s' * (ranks > 1)}" for ranks in RANKS))
-    for name, arguments in tasks.items():
-        print_row(name, *(f"{on_ranks(options, ranks, *arguments).seconds:.2f} s"
-                          for ranks in RANKS))
+    with tempfile.NamedTemporaryFile("w", suffix=".rkn") as plant:
+        plant.write(enlarged(200))
+        plant.flush()
+        share_tasks(options, Path(plant.name))
