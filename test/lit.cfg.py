@@ -17,6 +17,8 @@ config.test_source_root = str(tests)
 config.test_exec_root = str(build / "test")
 config.environment["PATH"] = os.pathsep.join(
     [str(build / "bin"), lit_config.params["llvm_tools"], os.environ["PATH"]])
+# A machine with Ninja need not have Make.
+config.environment["CMAKE_GENERATOR"] = lit_config.params["generator"]
 config.substitutions += [
     ("%python", f"{sys.executable} -B"),
     ("%exits", f"sh {tests}/Inputs/exits.sh"),
