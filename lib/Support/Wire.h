@@ -90,7 +90,7 @@ template <class Value> Value unpack(const Message &message) {
 /// Adds `work` as a task. The result orders it, and gives the replies by rank.
 template <class Reply, class... Arguments, class Work>
 std::function<std::vector<Reply>(const Arguments &...)> shareTask(Cluster &cluster, Work work) {
-  size_t task = cluster.addTask([work](const Message &request) mutable {
+  size_t task = cluster.addTask([work = std::move(work)](const Message &request) mutable {
     return pack<Reply>(std::apply(work, unpack<std::tuple<Arguments...>>(request)));
   });
   return [&cluster, task](const Arguments &...arguments) {
